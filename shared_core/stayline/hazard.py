@@ -1,0 +1,47 @@
+"""Probability levels written as `ln H`, where `H = -ln(1 - p)` is the cumulative hazard.
+
+On this scale a probability of 1e-300 is an ordinary number, and the weakest-link law
+`1 - F_L = (1 - F_L0)^(L/L0)` is the addition of `ln(L/L0)`.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Floats: TypeAlias = NDArray[np.float64]
+Values: TypeAlias = Floats | float
+
+# Below this, H and p are equal in double precision.
+_FAR_TAIL = -37.0
+_LOG_SQRT_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+
+
+def from_probability(probability: Values) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(-np.log1p(-np.asarray(probability, dtype=float)))
+
+
+def to_probability(log_hazard: Values) -> Floats:
+    with np.errstate(over="ignore"):
+        return -np.expm1(-np.exp(log_hazard))
+
+
+def from_normal_score(score: Values) -> Floats:
+    log_probability = special.log_ndtr(score)
+    with np.errstate(divide="ignore"):
+        return np.where(log_probability < _FAR_TAIL, log_probability, np.log(-special.log_ndtr(-score)))
+
+
+def to_normal_score(log_hazard: Values) -> Floats:
+    levels = np.asarray(log_hazard, dtype=float)
+    with np.errstate(over="ignore"):
+        scores = np.asarray(-special.ndtri_exp(-np.exp(levels)))
+    far = levels < _FAR_TAIL
+    scores[far] = special.ndtri_exp(levels[far])
+    return scores
+
+
+def normal_log_density(score: Values) -> Floats:
+    return -0.5 * np.square(score) - _LOG_SQRT_TWO_PI

@@ -1,0 +1,78 @@
+"""The base of every typed parameter and result, and the quantities they share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from stayline.errors import InputError
+
+SMALLEST_PROBABILITY = 1e-12
+_PROBLEMS_SHOWN = 5
+
+
+class Model(BaseModel):
+    """Immutable, with no unknown fields and no NaN. A field's docstring is its description in OpenAPI."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+def _whole_float_as_int(value: Any) -> Any:
+    # People write a million as 1e6, which JSON parsers read as a float.
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _quantity(unit: str, **bounds: Any) -> Any:
+    return Field(strict=True, json_schema_extra={"x-unit": unit}, **bounds)
+
+
+Number: TypeAlias = Annotated[float, Field(strict=True)]
+Positive: TypeAlias = Annotated[float, Field(strict=True, gt=0)]
+Count: TypeAlias = Annotated[int, Field(strict=True), BeforeValidator(_whole_float_as_int)]
+Stress: TypeAlias = Annotated[float, _quantity("MPa", gt=0, le=1e5)]
+Length: TypeAlias = Annotated[float, _quantity("m", ge=1e-6, le=1e6)]
+Cycles: TypeAlias = Annotated[float, _quantity("cycles", gt=0, le=1e30)]
+Probability: TypeAlias = Annotated[float, Field(strict=True, ge=SMALLEST_PROBABILITY, le=0.999999)]
+# Larger integers do not survive a JSON parser that reads numbers as doubles.
+SEED_LIMIT = 2**53
+Seed: TypeAlias = Annotated[Count, Field(ge=0, lt=SEED_LIMIT)]
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+def parse(model: type[ModelT], document: Any) -> ModelT:
+    """Validate a JSON-like document, raising an `InputError` that names each field at fault."""
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        raise explain(error.errors(include_url=False), document) from None
+
+
+def explain(problems: Sequence[Mapping[str, Any]], document: Any) -> InputError:
+    """One readable error from pydantic's list of them."""
+    # A misspelt name is both unknown and missing; the unknown one is the cause.
+    problems = sorted(problems, key=lambda problem: problem["type"] != "extra_forbidden")
+    (field, message), *others = ((_path(problem, document), _message(problem)) for problem in problems)
+    more = [f"{path}: {text}" if path else text for path, text in others[: _PROBLEMS_SHOWN - 1]]
+    if len(problems) > _PROBLEMS_SHOWN:
+        more.append(f"and {len(problems) - _PROBLEMS_SHOWN} more")
+    return InputError("; ".join([message, *more]), field=field or None)
+
+
+def _path(problem: Mapping[str, Any], document: Any) -> str:
+    """The problem's location in the user's own terms, without the tags that pydantic adds for unions."""
+    parts, location = [], problem["loc"]
+    for depth, key in enumerate(location, start=1):
+        if (isinstance(document, dict) and key in document) or (
+            isinstance(document, list) and isinstance(key, int) and key < len(document)
+        ):
+            parts.append(key)
+            document = document[key]
+        elif problem["type"] == "missing" and depth == len(location):
+            parts.append(key)
+    return ".".join(str(part)[:80] for part in parts)
+
+
+def _message(problem: Mapping[str, Any]) -> str:
+    plain = {"extra_forbidden": "unknown field", "missing": "is required"}
+    return plain.get(problem["type"], problem["msg"].removeprefix("Value error, ")[:400])

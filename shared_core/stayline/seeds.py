@@ -1,0 +1,17 @@
+"""Independent random streams from one seed."""
+
+import numpy as np
+
+
+def shard_stream(seed: int, shard: int) -> np.random.Generator:
+    return _stream(seed, shard)
+
+
+def setup_stream(seed: int, purpose: str) -> np.random.Generator:
+    """For work that every shard repeats identically. Its key is longer than a shard's, so they never coincide."""
+    return _stream(seed, 0, *purpose.encode())
+
+
+def _stream(seed: int, *key: int) -> np.random.Generator:
+    # SFC64 is the fastest of NumPy's generators, and drawing is most of a simulation's time.
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))

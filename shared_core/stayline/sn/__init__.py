@@ -1,0 +1,1 @@
+"""S-N fields, and fitting them to fatigue tests."""

@@ -1,0 +1,56 @@
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from stayline.hazard import Floats, Values
+from stayline.schema import Number, Positive
+from stayline.sn.field import SnField
+
+
+class Castillo(SnField):
+    """The Castillo-Canteli field: `V = (ln N - b)(ln s - c) ~ Weibull(location, scale, shape)`.
+
+    Nothing fails at or below the endurance limit `e^c`, or within `e^b` cycles.
+    """
+
+    model: Literal["castillo"] = "castillo"
+    b: Annotated[Number, Field(ge=-1e4, le=50)]
+    """The log of the least possible life."""
+    c: Annotated[Number, Field(ge=-1e4, le=12)]
+    """The log of the endurance limit in MPa."""
+    location: Annotated[Number, Field(ge=0, le=1e9)]
+    scale: Annotated[Positive, Field(le=1e9)]
+    shape: Annotated[Number, Field(ge=0.1, le=1e5)]
+
+    @property
+    def endurance_limit(self) -> float:
+        return float(np.exp(self.c))
+
+    def _stress_factor(self, stress: Values) -> Floats:
+        return np.maximum(np.log(stress) - self.c, 0.0)
+
+    def _log_reduced(self, log_cycles: Values, stress: Values) -> Floats:
+        """`ln((V - location) / scale)`, which is `-inf` where failure is impossible."""
+        factor = self._stress_factor(stress)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = np.where(factor > 0, (log_cycles - self.b) * factor - self.location, 0.0)
+            return np.log(np.maximum(excess, 0.0) / self.scale)
+
+    def log_hazard(self, log_cycles: Values, stress: Values) -> Floats:
+        return self.shape * self._log_reduced(log_cycles, stress)
+
+    def log_life(self, log_hazard: Values, stress: Values) -> Floats:
+        return self._log_life_at(self.location + self.scale * np.exp(log_hazard / self.shape), stress)
+
+    def _log_life_at(self, normalised: Values, stress: Values) -> Floats:
+        factor = self._stress_factor(stress)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(factor > 0, self.b + normalised / factor, np.inf)
+
+    def log_density(self, log_cycles: Values, stress: Values) -> Floats:
+        reduced = self._log_reduced(log_cycles, stress)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            jacobian = np.log(self.shape * self._stress_factor(stress) / self.scale)
+            density = jacobian + (self.shape - 1) * reduced - np.exp(self.shape * reduced)
+        return np.where(np.isfinite(reduced), density, -np.inf)

@@ -1,0 +1,93 @@
+"""The one interface through which every analysis sees an S-N field."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from stayline import hazard
+from stayline.errors import InputError
+from stayline.hazard import Floats, Values
+from stayline.schema import Length, Model, Stress
+
+LN_10 = float(np.log(10))
+_STRESS_SEARCH = (1e-9, 1e9)
+
+
+class SnField(Model):
+    """The distribution of life at each stress range.
+
+    A model supplies `log_hazard`, `log_life` and `log_density`; the rest follows. All methods broadcast.
+    """
+
+    length_m: Length | None = None
+    """The specimen length that the field describes. Needed to scale it to another length."""
+    tested_stress_range: tuple[Stress, Stress] | None = None
+    """The lowest and highest stress range tested. Analyses warn when they go outside it."""
+
+    @abstractmethod
+    def log_hazard(self, log_cycles: Values, stress: Values) -> Floats:
+        """The probability level `ln H` reached after `exp(log_cycles)` cycles."""
+
+    @abstractmethod
+    def log_life(self, log_hazard: Values, stress: Values) -> Floats:
+        """`ln N` at a probability level: the inverse of `log_hazard`, and `inf` where it is never reached."""
+
+    @abstractmethod
+    def log_density(self, log_cycles: Values, stress: Values) -> Floats:
+        """The log of the density of `ln N`."""
+
+    @property
+    def supported_stress_range(self) -> tuple[float, float] | None:
+        """Where the field rests on data, if that is known."""
+        return self.tested_stress_range
+
+    def length_shift(self, length_m: Values | None) -> Values:
+        """What the weakest-link law adds to `ln H` at another length."""
+        if length_m is None:
+            return 0.0
+        if self.length_m is None:
+            raise InputError(
+                "is needed to scale the field to another length: give the length of the tested specimens",
+                field="field.length_m",
+            )
+        return np.log(length_m / self.length_m)
+
+    def cdf(self, cycles: Values, stress: Values, length_m: float | None = None) -> Floats:
+        """The probability of failure within `cycles`."""
+        return hazard.to_probability(self.log_hazard(np.log(cycles), stress) + self.length_shift(length_m))
+
+    def life(self, probability: Values, stress: Values, length_m: float | None = None) -> Floats:
+        """The cycles by which a share `probability` of specimens has failed."""
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_life(hazard.from_probability(probability) - self.length_shift(length_m), stress))
+
+    def stress(self, probability: Values, cycles: Values, length_m: float | None = None) -> Floats:
+        """The stress range at which a share `probability` fails within `cycles`; `inf` if none does."""
+        level = hazard.from_probability(probability) - self.length_shift(length_m)
+        shape = np.broadcast(level, cycles).shape
+        low, high = (np.full(shape, end) for end in _STRESS_SEARCH)
+        for _ in range(60):
+            middle = np.sqrt(low * high)
+            fails = self.log_life(level, middle) <= np.log(cycles)
+            low, high = np.where(fails, low, middle), np.where(fails, middle, high)
+        return np.where(high < _STRESS_SEARCH[1], high, np.inf)
+
+
+class LognormalLifeField(SnField):
+    """A field in which `lg N` is normal at each stress."""
+
+    @abstractmethod
+    def log10_moments(self, stress: Values) -> tuple[Values, Values]:
+        """The mean and standard deviation of `lg N`."""
+
+    def log_hazard(self, log_cycles: Values, stress: Values) -> Floats:
+        mean, sigma = self.log10_moments(stress)
+        return hazard.from_normal_score((log_cycles / LN_10 - mean) / sigma)
+
+    def log_life(self, log_hazard: Values, stress: Values) -> Floats:
+        mean, sigma = self.log10_moments(stress)
+        return LN_10 * (mean + sigma * hazard.to_normal_score(log_hazard))
+
+    def log_density(self, log_cycles: Values, stress: Values) -> Floats:
+        mean, sigma = self.log10_moments(stress)
+        return hazard.normal_log_density((log_cycles / LN_10 - mean) / sigma) - np.log(LN_10 * sigma)

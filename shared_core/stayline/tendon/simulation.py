@@ -1,0 +1,103 @@
+"""Monte Carlo of a tendon's remaining life: a plain run, and tilted runs for as far into the tail as is asked."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+
+import numpy as np
+from scipy import special
+
+from stayline.hazard import Floats
+from stayline.seeds import setup_stream
+from stayline.tendon.distribution import LifeDistribution, plain_cdf, weighted_cdf
+from stayline.tendon.histogram import Bins
+from stayline.tendon.kernel import LifeKernel
+from stayline.tendon.samplers import PlainSampler, Sampler
+from stayline.tendon.sequence import BreakSequence
+from stayline.tendon.tilting import tilts
+
+_DRAWS_AT_ONCE = 2**16
+_PILOT_TENDONS = 4096
+_PILOT_DRAWS = 2**18
+_PLAIN_REACH = 0.01
+_PLAIN_PER_TILTED = 4
+
+
+@dataclass
+class _Run:
+    """One sampler, which answers for lives up to `longest`."""
+
+    sequence: BreakSequence
+    sampler: Sampler
+    bins: Bins
+    longest: float
+
+    @cached_property
+    def _kernel(self) -> LifeKernel:
+        return LifeKernel(self.sequence, self.sampler)
+
+    def tally(self, rng: np.random.Generator, tendons: int) -> Floats:
+        tally = self.bins.empty()
+        block = np.empty((max(_DRAWS_AT_ONCE // self.sequence.steps, 1), self.sequence.steps))
+        for done in range(0, tendons, len(block)):
+            draws = block[: tendons - done]
+            self.sampler.fill(rng, draws)
+            self.bins.add(tally, self._kernel(draws), self.sampler, draws)
+        return tally
+
+
+class LifeSimulation:
+    """`smallest_probability` and `shortest_life` are the furthest points of the lower tail that will be read."""
+
+    def __init__(
+        self, sequence: BreakSequence, seed: int, smallest_probability: float, shortest_life: float = np.inf
+    ) -> None:
+        self.sequence = sequence
+        self._runs: list[_Run] = []
+        if sequence.immortal:
+            return
+        samplers: list[Sampler] = [PlainSampler(sequence.survivors, sequence.steps)]
+        limits = [np.inf]
+        if smallest_probability < _PLAIN_REACH or shortest_life < np.inf:
+            for tilt in tilts(sequence):
+                reach = _PLAIN_REACH if len(samplers) == 1 else special.ndtr(0.5 - tilt.strength)
+                if smallest_probability >= reach and shortest_life >= tilt.typical_life:
+                    break
+                samplers.append(tilt.sampler)
+                limits.append(min(tilt.typical_life, limits[-1]))
+
+        rng = setup_stream(seed, "bins")
+        pilot = int(np.clip(_PILOT_DRAWS // sequence.steps, 200, _PILOT_TENDONS))
+        for sampler, (longest, shortest) in zip(samplers, pairwise(chain(limits, [np.inf])), strict=True):
+            lives = np.sort(sequence.lives(sampler.sample_rises(rng, pilot)))
+            if longest < np.inf:
+                lives = np.minimum(lives[pilot // 8 :], longest)
+            self._runs.append(_Run(sequence, sampler, Bins.around(np.append(lives, [shortest, longest])), longest))
+
+    @property
+    def grid(self) -> Floats:
+        """Identifies the bins: tallies may be added only if theirs agree."""
+        return np.array([run.bins.edges[[0, -1]] for run in self._runs])
+
+    def tally(self, rng: np.random.Generator, tendons: int) -> Floats:
+        """Simulate some tendons. The results of calls add up."""
+        return np.array([run.tally(rng, self._share(run, tendons)) for run in self._runs])
+
+    def _share(self, run: _Run, tendons: int) -> int:
+        return tendons if run is self._runs[0] else -(-tendons // _PLAIN_PER_TILTED)
+
+    def distribution(self, tallies: Floats, shard_sizes: list[int]) -> LifeDistribution:
+        """From the sum of the tallies of shards of these sizes."""
+        if not self._runs:
+            return LifeDistribution.immortal()
+        cycles, curves, shortest = [], [], 0.0
+        for run, tally in zip(reversed(self._runs), tallies[::-1], strict=True):
+            estimate = plain_cdf if run is self._runs[0] else weighted_cdf
+            cdf = np.array(estimate(tally, sum(self._share(run, size) for size in shard_sizes)))
+            own = (run.bins.edges > shortest) & (run.bins.edges <= run.longest)
+            cycles.append(run.bins.edges[own])
+            curves.append(cdf[:, :-1][:, own])
+            shortest = run.longest
+            if shortest == np.inf:
+                break
+        return LifeDistribution.joined(np.concatenate(cycles), np.concatenate(curves, axis=1), cdf[:, -1])
