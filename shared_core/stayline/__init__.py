@@ -1,0 +1,22 @@
+"""Probabilistic fatigue and structural reliability: numbers in, numbers out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from stayline.errors import FitError, InputError, StaylineError, TooLargeError
+from stayline.version import __version__
+
+if TYPE_CHECKING:
+    from stayline.in_process import run
+    from stayline.result import Result
+
+__all__ = ["FitError", "InputError", "Result", "StaylineError", "TooLargeError", "__version__", "run"]
+
+# NumPy, SciPy and Numba take a second to import, which `stayline --help` should not pay.
+_LAZY = {"run": "stayline.in_process", "Result": "stayline.result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'stayline' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)

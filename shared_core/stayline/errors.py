@@ -1,5 +1,8 @@
 """Every error that Stayline raises on purpose."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
 
 class StaylineError(Exception):
     """The root error. `code` is stable; `field` is the dotted path of the parameter at fault, if there is one."""
@@ -8,7 +11,7 @@ class StaylineError(Exception):
 
     def __init__(self, message: str, *, field: str | None = None) -> None:
         super().__init__(f"{field}: {message}" if field else message)
-        self.field = field
+        self.reason, self.field = message, field
 
 
 class InputError(StaylineError):
@@ -27,3 +30,17 @@ class TooLargeError(InputError):
     """A stated size limit is exceeded."""
 
     code = "too_large"
+
+
+@contextmanager
+def at(parameter: str) -> Iterator[None]:
+    """Place the input errors raised inside under a parameter."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.reason, field=f"{parameter}.{error.field}" if error.field else parameter) from None
+
+
+def unknown(what: str, name: object, known: Iterable[str], field: str | None = None) -> InputError:
+    choices = ", ".join(known)[:400] or "none"
+    return InputError(f"there is no {what} {str(name)[:80]!r}; there are: {choices}", field=field)

@@ -22,6 +22,10 @@ def _whole_float_as_int(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _infinity_as_none(value: Any) -> Any:
+    return None if value == float("inf") else value
+
+
 def _quantity(unit: str, **bounds: Any) -> Any:
     return Field(strict=True, json_schema_extra={"x-unit": unit}, **bounds)
 
@@ -33,6 +37,8 @@ Stress: TypeAlias = Annotated[float, _quantity("MPa", gt=0, le=1e5)]
 Length: TypeAlias = Annotated[float, _quantity("m", ge=1e-6, le=1e6)]
 Cycles: TypeAlias = Annotated[float, _quantity("cycles", gt=0, le=1e30)]
 Probability: TypeAlias = Annotated[float, Field(strict=True, ge=SMALLEST_PROBABILITY, le=0.999999)]
+# A result that may be infinite, which JSON writes as null.
+Unbounded: TypeAlias = Annotated[float | None, BeforeValidator(_infinity_as_none)]
 # Larger integers do not survive a JSON parser that reads numbers as doubles.
 SEED_LIMIT = 2**53
 Seed: TypeAlias = Annotated[Count, Field(ge=0, lt=SEED_LIMIT)]

@@ -7,6 +7,12 @@ def shard_stream(seed: int, shard: int) -> np.random.Generator:
     return _stream(seed, shard)
 
 
+def shard_sizes(samples: int, largest: int) -> list[int]:
+    """As few shards as will do, and as equal as they can be."""
+    shards = -(-samples // largest)
+    return [(samples + index) // shards for index in range(shards)]
+
+
 def setup_stream(seed: int, purpose: str) -> np.random.Generator:
     """For work that every shard repeats identically. Its key is longer than a shard's, so they never coincide."""
     return _stream(seed, 0, *purpose.encode())

@@ -1,0 +1,1 @@
+"""Job kinds: typed parameters in, a result out. `registry.py` lists them."""

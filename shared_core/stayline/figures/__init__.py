@@ -1,0 +1,1 @@
+"""Figures, as Vega-Lite specifications that carry their own data."""

@@ -1,0 +1,1 @@
+"""Reading people's files into checked Arrow tables, and writing tables out."""

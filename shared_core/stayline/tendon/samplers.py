@@ -10,6 +10,7 @@ from scipy import special
 
 from stayline.hazard import Floats
 from stayline.tendon.clocks import Stages
+from stayline.tendon.exponentials import fill_exponential
 
 _TABULATED_TAIL = 1e-6
 
@@ -53,7 +54,7 @@ class PlainSampler(Sampler):
         self.weight_slopes = np.zeros(breaks)
 
     def fill(self, rng: np.random.Generator, draws: Floats) -> None:
-        rng.standard_exponential(out=draws)
+        fill_exponential(rng, draws)
 
     def rise(self, coordinate: Floats) -> Floats:
         return coordinate
@@ -84,7 +85,7 @@ class TiltedSampler(Sampler):
         )
 
     def fill(self, rng: np.random.Generator, draws: Floats) -> None:
-        rng.standard_exponential(out=draws)
+        fill_exponential(rng, draws)
         # -ln Beta from two gammas, in logs because a strongly tilted Beta underflows.
         ratio = rng.standard_gamma(self._second, len(draws)) / rng.standard_gamma(self._first + 1, len(draws))
         draws[:, 0] = np.logaddexp(0, np.log(ratio) + draws[:, 0] / self._first)

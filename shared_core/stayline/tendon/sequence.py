@@ -45,6 +45,11 @@ class BreakSequence:
         """Whether even the weakest conceivable wires would last for ever."""
         return bool(np.isinf(self.lives(np.full(self.steps, 1e-300))))
 
+    @cached_property
+    def mortal(self) -> bool:
+        """Whether even the strongest conceivable wires would break."""
+        return bool(np.isfinite(self.lives(np.full(self.steps, 700.0))))
+
     def elapsed(self, step: Stages, rise: Floats) -> Floats:
         """The cycles from now to a level, if the stress stayed that of `step` throughout."""
         with np.errstate(divide="ignore"):

@@ -1,5 +1,6 @@
 """Monte Carlo of a tendon's remaining life: a plain run, and tilted runs for as far into the tail as is asked."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -86,10 +87,15 @@ class LifeSimulation:
     def _share(self, run: _Run, tendons: int) -> int:
         return tendons if run is self._runs[0] else -(-tendons // _PLAIN_PER_TILTED)
 
-    def distribution(self, tallies: Floats, shard_sizes: list[int]) -> LifeDistribution:
-        """From the sum of the tallies of shards of these sizes."""
+    def distribution(self, shards: Iterable[tuple[Floats, Floats]], shard_sizes: list[int]) -> LifeDistribution:
+        """From the `tally` and `grid` of shards of these sizes."""
         if not self._runs:
             return LifeDistribution.immortal()
+        tallies = np.array([run.bins.empty() for run in self._runs])
+        for tally, grid in shards:
+            if not np.array_equal(grid, self.grid):
+                raise RuntimeError("the shards were binned differently; do all workers run the same version?")
+            tallies += tally
         cycles, curves, shortest = [], [], 0.0
         for run, tally in zip(reversed(self._runs), tallies[::-1], strict=True):
             estimate = plain_cdf if run is self._runs[0] else weighted_cdf

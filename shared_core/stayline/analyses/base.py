@@ -1,0 +1,71 @@
+"""The frame that every job kind fills in."""
+
+import secrets
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeAlias, TypeVar
+
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from stayline.analyses.inputs import Inputs
+from stayline.notices import Notice
+from stayline.result import Result
+from stayline.schema import SEED_LIMIT, Model, parse
+
+Part: TypeAlias = dict[str, NDArray[Any]]
+ParamsT = TypeVar("ParamsT", bound=Model)
+
+
+@dataclass
+class Findings:
+    summary: Model
+    tables: dict[str, pa.Table] = field(default_factory=dict)
+    figures: dict[str, dict[str, Any]] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+class Analysis(ABC, Generic[ParamsT]):
+    """One run of a job kind. The subclass's docstring is the kind's description.
+
+    A short analysis only needs `finish`. A long one also sets `shards` and computes each in `shard`. Every process
+    that takes part builds its own instance, so `prepare` must give the same state from the same parameters.
+    """
+
+    kind: ClassVar[str]
+    title: ClassVar[str]
+    params_model: ClassVar[type[Model]]
+    summary_model: ClassVar[type[Model]]
+    example: ClassVar[dict[str, Any]]
+    """Parameters that run on an empty service."""
+
+    shards: int = 0
+
+    def __init__(self, params: ParamsT, inputs: Inputs) -> None:
+        self.params, self.inputs = params, inputs
+        self.prepare()
+
+    @classmethod
+    def parse(cls, document: Any) -> Model:
+        """Validate parameters, and draw a seed if one is needed and none is given."""
+        params = parse(cls.params_model, document)
+        if getattr(params, "seed", 0) is None:
+            return params.model_copy(update={"seed": secrets.randbelow(SEED_LIMIT)})
+        return params
+
+    def prepare(self) -> None:
+        """Read the inputs, refuse what cannot be answered, and set `shards`."""
+
+    def shard(self, index: int) -> Part:
+        raise NotImplementedError
+
+    @abstractmethod
+    def finish(self, parts: Iterator[Part]) -> Findings:
+        """Conclude from the shards' parts, which arrive one at a time and in order."""
+
+    def result(self, parts: Iterable[Part] | None = None) -> Result:
+        """From parts computed elsewhere, or else by computing them here."""
+        found = self.finish(map(self.shard, range(self.shards)) if parts is None else iter(parts))
+        warnings = [notice.model_dump() for notice in dict.fromkeys(found.warnings + self.inputs.inherited_warnings)]
+        return Result(self.kind, found.summary.model_dump(mode="json"), warnings, found.tables, found.figures)

@@ -1,0 +1,67 @@
+"""An analysis's view of its inputs, wherever they are kept."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from stayline.analyses.references import DatasetRef, FitRef, InlineTable, JobRef, JobTableRef
+from stayline.errors import InputError, at
+from stayline.notices import Notice
+from stayline.schema import Model, parse
+from stayline.sn.field import SnField
+from stayline.sn.models import AnyField
+from stayline.tables.kinds import Kind
+from stayline.tables.reading import Reading
+from stayline.tables.sources import MemorySource, Source
+
+ModelT = TypeVar("ModelT", bound=Model)
+
+
+class _Fitted(Model):
+    field: AnyField
+
+
+class Inputs(ABC):
+    def __init__(self) -> None:
+        self.inherited_warnings: list[Notice] = []
+        """Doubts about an input are doubts about the result."""
+
+    @abstractmethod
+    def stored_table(self, reference: DatasetRef | JobTableRef) -> Source: ...
+
+    @abstractmethod
+    def stored_result(self, reference: JobRef) -> Mapping[str, Any]:
+        """A result's `kind`, `summary` and `warnings`."""
+
+    def source(self, table: DatasetRef | JobTableRef | InlineTable) -> Source:
+        if isinstance(table, InlineTable):
+            return MemorySource.from_columns(table.columns)
+        if isinstance(table, JobRef):
+            self.summary(table)
+        return self.stored_table(table)
+
+    def table(self, table: DatasetRef | JobTableRef | InlineTable, kind: Kind, parameter: str) -> pa.Table:
+        """A whole table, checked to be of a kind."""
+        with at(parameter):
+            reading = Reading(self.source(table), kind)
+            rows = reading.table()
+            if isinstance(table, InlineTable) and reading.unread:
+                raise InputError(f"unknown column {reading.unread[0]!r}; the columns are {kind.describe_roles()}")
+        return rows
+
+    def summary(self, reference: JobRef) -> Mapping[str, Any]:
+        result = self.stored_result(reference)
+        self.inherited_warnings += [
+            Notice(code=warning["code"], message=f"From the {result['kind']} used here: {warning['message']}")
+            for warning in result["warnings"]
+        ]
+        return result["summary"]
+
+    def model(self, given: ModelT | JobRef, model: type[ModelT], key: str) -> ModelT:
+        """A parameter given either outright or as the `key` of another job's summary."""
+        return parse(model, self.summary(given)[key]) if isinstance(given, JobRef) else given
+
+    def field(self, given: SnField | FitRef) -> SnField:
+        return parse(_Fitted, {"field": self.summary(given)["field"]}).field if isinstance(given, FitRef) else given

@@ -1,0 +1,20 @@
+"""The one list of job kinds. Routes, OpenAPI and the command line follow from it."""
+
+from typing import Any
+
+from stayline.analyses.base import Analysis
+from stayline.analyses.sn_fit import SnFit
+from stayline.analyses.tendon_life import TendonLife
+from stayline.errors import unknown
+
+_ALL: tuple[type[Analysis[Any]], ...] = (
+    SnFit,
+    TendonLife,
+)
+ANALYSES = {analysis.kind: analysis for analysis in _ALL}
+
+
+def analysis_of(kind: str) -> type[Analysis[Any]]:
+    if kind not in ANALYSES:
+        raise unknown("analysis", kind, ANALYSES, field="kind")
+    return ANALYSES[kind]

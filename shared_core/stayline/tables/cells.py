@@ -1,0 +1,73 @@
+"""Turning one column's cells into numbers or flags, and pointing at the first that is neither."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from stayline.errors import InputError
+from stayline.hazard import Floats
+
+_YES = ["true", "yes", "1", "1.0", "runout", "run-out"]
+_NO = ["false", "no", "0", "0.0", "failure", "failed"]
+
+
+@dataclass(frozen=True)
+class Cells:
+    name: str
+    values: pa.Array
+    rows_before: int = 0
+
+    def refuse(self, bad: NDArray[np.bool_], reason: str) -> None:
+        if bad.any():
+            raise self._error(int(bad.argmax()), reason)
+
+    def _error(self, index: int, reason: str) -> InputError:
+        cell = self.values[index].as_py()
+        shown = "an empty cell" if cell in (None, "") else repr(cell)[:40]
+        return InputError(f"data row {self.rows_before + index + 1}, column {self.name!r}: {shown} {reason}")
+
+    def text(self) -> pa.Array:
+        """Trimmed, and null where empty."""
+        try:
+            trimmed = pc.utf8_trim_whitespace(self.values.cast(pa.string()))
+        except pa.ArrowException:
+            raise InputError(f"column {self.name!r} holds {self.values.type}, not numbers or text") from None
+        return pc.if_else(pc.equal(trimmed, ""), None, trimmed)
+
+    def numbers(self) -> Floats:
+        """NaN where a cell is missing."""
+        if pa.types.is_floating(self.values.type) or pa.types.is_integer(self.values.type):
+            return self.values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        text = self.text()
+        if (numbers := _as_numbers(text)) is not None:
+            return numbers
+        good, bad = 0, len(text)
+        while bad - good > 1:
+            middle = (good + bad) // 2
+            good, bad = (good, middle) if _as_numbers(text[good:middle]) is None else (middle, bad)
+        raise self._error(good, "is not a number")
+
+    def flags(self) -> NDArray[np.bool_]:
+        words = pc.utf8_lower(self.text())
+        yes, no = (pc.is_in(words, pa.array(marks)).to_numpy(zero_copy_only=False) for marks in (_YES, _NO))
+        self.refuse(~(yes | no), "must be true for a run-out or false for a failure")
+        return yes
+
+    def as_found(self) -> pa.Array:
+        """Numbers if every cell is one, else text."""
+        text = self.text()
+        if _as_numbers(text) is None:
+            return self.values if pa.types.is_boolean(self.values.type) else text
+        numbers = self.numbers()
+        self.refuse(np.isinf(numbers), "is not finite")
+        return pa.array(numbers, from_pandas=True)
+
+
+def _as_numbers(text: pa.Array) -> Floats | None:
+    try:
+        return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None

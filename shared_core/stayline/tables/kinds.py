@@ -1,0 +1,56 @@
+"""The kinds of dataset, and what each of their columns may hold."""
+
+from dataclasses import dataclass
+
+from stayline.errors import unknown
+
+
+@dataclass(frozen=True)
+class Role:
+    name: str
+    unit: str | None = None
+    least: float = 0.0
+    most: float = 1e30
+    required: bool = True
+    is_flag: bool = False
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    most_rows: int
+    roles: tuple[Role, ...] = ()
+    """Without any, every column is kept as it is found."""
+
+    def describe_roles(self) -> str:
+        return ", ".join(role.name if role.required else f"{role.name} (optional)" for role in self.roles)
+
+
+SN_TESTS = Kind(
+    "sn_tests",
+    100_000,
+    (
+        Role("stress_range", "MPa", least=1e-6, most=1e5),
+        Role("cycles", "cycles", least=1e-3),
+        Role("runout", required=False, is_flag=True),
+        Role("length_m", "m", least=1e-6, most=1e6, required=False),
+    ),
+)
+SPECTRUM = Kind(
+    "spectrum",
+    10_000_000,
+    (
+        Role("stress_range", "MPa", most=1e5),
+        Role("cycles", "cycles"),
+        Role("mean_stress", "MPa", least=-1e5, most=1e5, required=False),
+    ),
+)
+TABLE = Kind("table", 1_000_000)
+
+KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, TABLE)}
+
+
+def kind_of(name: str) -> Kind:
+    if name not in KINDS:
+        raise unknown("kind of dataset", name, KINDS, field="kind")
+    return KINDS[name]
