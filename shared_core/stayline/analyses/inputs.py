@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import ExitStack
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -27,6 +28,10 @@ class Inputs(ABC):
     def __init__(self) -> None:
         self.inherited_warnings: list[Notice] = []
         """Doubts about an input are doubts about the result."""
+        self._files = ExitStack()
+
+    def close(self) -> None:
+        self._files.close()
 
     @abstractmethod
     def stored_table(self, reference: DatasetRef | JobTableRef) -> Source: ...

@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-
 Spec: TypeAlias = dict[str, Any]
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.

@@ -63,7 +63,7 @@ class ParquetSource(Source):
         with _unreadable("Parquet"):
             self._file = pq.ParquetFile(file, buffer_size=2**20, pre_buffer=False)
         metadata = self._file.metadata
-        self.rows = metadata.num_rows
+        self.rows, self.metadata = metadata.num_rows, metadata.metadata or {}
         self._name_columns(self._file.schema_arrow.names)
         if any(metadata.row_group(i).total_byte_size > _LARGEST_ROW_GROUP for i in range(metadata.num_row_groups)):
             raise TooLargeError("a Parquet row group unpacks to more than 2 GiB; write the file in smaller groups")

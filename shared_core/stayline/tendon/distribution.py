@@ -57,7 +57,9 @@ class LifeDistribution:
     def life(self, probabilities: Floats) -> Estimates:
         return Estimates(
             self._invert(self.cdf.value, self.ever_fails.value, probabilities),
-            np.where(probabilities < self.cdf.high[0], 0.0, self._invert(self.cdf.high, self.ever_fails.high, probabilities)),
+            np.where(
+                probabilities < self.cdf.high[0], 0.0, self._invert(self.cdf.high, self.ever_fails.high, probabilities)
+            ),
             self._invert(self.cdf.low, self.cdf.low[-1], probabilities),
         )
 

@@ -57,7 +57,8 @@ class LifeKernel:
 
     def __call__(self, draws: Floats) -> Floats:
         lives = np.empty(len(draws))
-        if _sum_terms(draws, self._sampler.gains, self._first, self._shift, 0.5**self._shift, self._table, lives):
+        per_bit = np.ldexp(1.0, -self._shift)
+        if _sum_terms(draws, self._sampler.gains, self._first, self._shift, per_bit, self._table, lives):
             missed = np.isnan(lives)
             lives[missed] = self._sequence.lives(self._sampler.rises(draws[missed]))
         return lives

@@ -1,0 +1,70 @@
+"""Celery over Redis or Valkey, used only to say "look at task X". What is to be done lives in SQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import kombu.exceptions
+import redis
+from celery import Celery
+
+from stayline_catalogue.errors import UnavailableError
+from stayline_catalogue.settings import Settings
+
+TASK_NAME = "stayline.look_at_task"
+# Workers try the lanes in sorted order, so whole short jobs go before the shards of long ones.
+SHORT_LANE, LONG_LANE = "stayline.1.short", "stayline.2.long"
+LANES = (SHORT_LANE, LONG_LANE)
+_WORKER_ALIVE = "stayline.worker-alive"
+_TIMEOUTS = {"socket_connect_timeout": 2, "socket_timeout": 5}
+
+
+def celery_app(settings: Settings) -> Celery:
+    app = Celery("stayline", broker=settings.broker_url.get_secret_value(), set_as_current=False)
+    app.conf.update(
+        accept_content=["json"],
+        task_serializer="json",
+        task_ignore_result=True,
+        # Together these stop a busy worker from holding messages that an idle one could take.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        broker_connection_max_retries=None,
+        broker_connection_retry_on_startup=True,
+        broker_transport_options={"queue_order_strategy": "sorted", "max_retries": 0, **_TIMEOUTS},
+    )
+    return app
+
+
+class Broker:
+    def __init__(self, settings: Settings) -> None:
+        self._app = celery_app(settings)
+        self._redis = redis.Redis.from_url(settings.broker_url.get_secret_value(), retry=None, **_TIMEOUTS)
+
+    def publish(self, task_id: str, lane: str) -> None:
+        with _reachable():
+            self._app.send_task(TASK_NAME, [task_id], queue=lane, retry=False)
+
+    def is_empty(self, lane: str) -> bool:
+        with _reachable():
+            return not self._redis.llen(lane)
+
+    def announce_worker(self, seconds: float) -> None:
+        with _reachable():
+            self._redis.set(_WORKER_ALIVE, 1, px=round(seconds * 1000))
+
+    def has_worker(self) -> bool:
+        with _reachable():
+            return bool(self._redis.exists(_WORKER_ALIVE))
+
+    def close(self) -> None:
+        self._app.close()
+        self._redis.close()
+
+
+@contextmanager
+def _reachable() -> Iterator[None]:
+    try:
+        yield
+    except (redis.RedisError, kombu.exceptions.OperationalError, OSError) as error:
+        raise UnavailableError("the broker does not answer") from error

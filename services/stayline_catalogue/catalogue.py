@@ -1,0 +1,30 @@
+"""One process's handles on the shared state."""
+
+from stayline_catalogue.broker import Broker
+from stayline_catalogue.database import Database
+from stayline_catalogue.datasets import Datasets
+from stayline_catalogue.dispatch import Dispatcher
+from stayline_catalogue.jobs import Jobs
+from stayline_catalogue.results import Results
+from stayline_catalogue.settings import Settings
+from stayline_catalogue.stores import open_store
+from stayline_catalogue.tasks import Tasks
+
+
+class Catalogue:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database, self.store, self.broker = Database(settings), open_store(settings), Broker(settings)
+        self.datasets = Datasets(self.database, self.store)
+        self.jobs = Jobs(self.database)
+        self.tasks = Tasks(self.database, settings.lease_seconds)
+        self.results = Results(self.store)
+        self.dispatcher = Dispatcher(self.database, self.broker, self.results, settings.sweep_seconds)
+
+    def prepare(self) -> None:
+        self.database.migrate()
+        self.store.prepare()
+
+    def close(self) -> None:
+        self.broker.close()
+        self.database.engine.dispose()

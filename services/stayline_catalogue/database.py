@@ -1,0 +1,87 @@
+"""Connections, transactions and migrations."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy import URL, Connection, Select, create_engine, event, exc
+from sqlalchemy.orm import InstrumentedAttribute, Session
+
+from stayline.errors import InputError
+from stayline_catalogue.errors import FormatError, UnavailableError
+from stayline_catalogue.settings import Settings
+
+RecordT = TypeVar("RecordT")
+
+
+class Database:
+    def __init__(self, settings: Settings) -> None:
+        url: str | URL
+        if settings.database_url:
+            url = settings.database_url.get_secret_value()
+        else:
+            settings.data_dir.mkdir(parents=True, exist_ok=True)
+            url = URL.create("sqlite", database=str(settings.data_dir.resolve() / "catalogue.sqlite"))
+        self.engine = create_engine(url, pool_pre_ping=True, pool_size=10, max_overflow=40, hide_parameters=True)
+        if self.engine.dialect.name == "sqlite":
+            event.listen(self.engine, "connect", _configure_sqlite)
+            event.listen(self.engine, "begin", _begin_sqlite)
+        self._writer = self.engine.execution_options(writes=True)
+
+    @contextmanager
+    def read(self) -> Iterator[Session]:
+        with _reachable(), Session(self.engine) as session:
+            yield session
+
+    @contextmanager
+    def write(self) -> Iterator[Session]:
+        with _reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+            yield session
+
+    def migrate(self) -> None:
+        with _reachable(), self._writer.begin() as connection:
+            try:
+                command.upgrade(alembic_config(connection), "head")
+            except CommandError as error:
+                raise FormatError(f"the database seems to be from a later release: {error}") from None
+
+    def page(
+        self, query: Select[RecordT], number: InstrumentedAttribute[int], cursor: str | None, limit: int
+    ) -> tuple[list[RecordT], str | None]:
+        """Newest first, with the cursor of the next page if there is one."""
+        if cursor is not None:
+            if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 10):
+                raise InputError("must be the next_cursor of an earlier page", field="cursor")
+            query = query.where(number < int(cursor))
+        with self.read() as session:
+            found = list(session.scalars(query.order_by(number.desc()).limit(limit + 1)))
+        return found[:limit], str(getattr(found[limit - 1], number.key)) if len(found) > limit else None
+
+
+def alembic_config(connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    return config
+
+
+def _configure_sqlite(connection: Any, _: Any) -> None:
+    connection.isolation_level = None
+    for pragma in ("busy_timeout=30000", "journal_mode=WAL", "foreign_keys=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    # A reader that turns writer fails at once if another got there first; one that starts as a writer waits.
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+
+
+@contextmanager
+def _reachable() -> Iterator[None]:
+    try:
+        yield
+    except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+        raise UnavailableError("the database cannot be used at the moment") from error

@@ -1,0 +1,66 @@
+"""A job's inputs, found in the catalogue."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import select
+
+from stayline import provenance
+from stayline.analyses.inputs import Inputs
+from stayline.analyses.references import DatasetRef, JobRef, JobTableRef
+from stayline.errors import InputError
+from stayline.provenance import Input, Provenance
+from stayline.tables.sources import Source
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.errors import NotFoundError
+from stayline_catalogue.formats import read_parquet
+from stayline_catalogue.records import Dataset, Job, JobInput, JobState
+
+
+class StoredInputs(Inputs):
+    def __init__(self, catalogue: Catalogue) -> None:
+        super().__init__()
+        self._catalogue = catalogue
+
+    def stored_table(self, reference: DatasetRef | JobTableRef) -> Source:
+        catalogue = self._catalogue
+        try:
+            if isinstance(reference, DatasetRef):
+                file = catalogue.datasets.open_table(catalogue.datasets.get(reference.dataset))
+            else:
+                file = catalogue.results.open_table(catalogue.jobs.get(reference.job), reference.table)
+        except NotFoundError as error:
+            raise InputError(error.reason) from None
+        return read_parquet(self._files.enter_context(file))
+
+    def stored_result(self, reference: JobRef) -> Mapping[str, Any]:
+        return self._catalogue.results.document(self._catalogue.jobs.get(reference.job))
+
+
+def provenance_of(catalogue: Catalogue, job: Job) -> Provenance:
+    """For a job, loaded with its parameters, whose inputs are all there."""
+    query = (
+        select(JobInput, Dataset.sha256, Dataset.content_sha256, Job.result_sha256)
+        .outerjoin(Dataset, Dataset.id == JobInput.dataset_id)
+        .outerjoin(Job, Job.id == JobInput.source_job_id)
+        .where(JobInput.job_id == job.id)
+        .order_by(JobInput.parameter)
+    )
+    with catalogue.database.read() as session:
+        inputs = [
+            Input(
+                parameter=link.parameter,
+                dataset=link.dataset_id,
+                job=link.source_job_id,
+                sha256=original or result,
+                content_sha256=content or result,
+            )
+            for link, original, content, result in session.execute(query)
+        ]
+    return provenance.record(job.kind, job.params, inputs)
+
+
+def earlier_twin(catalogue: Catalogue, fingerprint: str) -> Job | None:
+    with catalogue.database.read() as session:
+        twins = select(Job).filter_by(fingerprint=fingerprint, state=JobState.SUCCEEDED)
+        return session.scalar(twins.order_by(Job.number).limit(1))

@@ -1,0 +1,141 @@
+"""The SQL tables. A change here needs a migration; a test fails until it has one."""
+
+import secrets
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, DateTime, Dialect, ForeignKey, Index, MetaData, TypeDecorator, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def new_id(prefix: str) -> str:
+    return f"{prefix}_{secrets.token_hex(10)}"
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """SQLite keeps no time zone, so every database holds plain UTC."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class Record(DeclarativeBase):
+    # SQLite can only alter a constraint that has a name.
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map = {datetime: UtcTime, dict[str, Any]: JSON(none_as_null=True), list[str]: JSON}
+
+
+class Dataset(Record):
+    __tablename__ = "datasets"
+    __table_args__ = (UniqueConstraint("name", "version"),)
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    version: Mapped[int]
+    kind: Mapped[str]
+    rows: Mapped[int] = mapped_column(BigInteger)
+    columns: Mapped[dict[str, Any]]
+    notes: Mapped[list[str]]
+    sha256: Mapped[str]
+    content_sha256: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class JobState(StrEnum):
+    WAITING = "waiting"
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (JobState.WAITING, JobState.QUEUED, JobState.RUNNING)
+
+
+class Job(Record):
+    __tablename__ = "jobs"
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    id: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[str]
+    params: Mapped[dict[str, Any]] = mapped_column(deferred=True, deferred_raiseload=True)
+    labels: Mapped[dict[str, Any]]
+    state: Mapped[str] = mapped_column(index=True)
+    shards: Mapped[int] = mapped_column(default=0)
+    shards_done: Mapped[int] = mapped_column(default=0)
+    error: Mapped[dict[str, Any] | None]
+    idempotency_key: Mapped[str | None] = mapped_column(unique=True)
+    request_sha256: Mapped[str | None]
+    provenance: Mapped[dict[str, Any] | None]
+    """Without `params`, which can be large."""
+    fingerprint: Mapped[str | None] = mapped_column(index=True)
+    result_key: Mapped[str | None]
+    result_sha256: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+
+    @property
+    def progress(self) -> float:
+        """The share of its tasks that is done: the shards, and the merge."""
+        return 1.0 if self.state == JobState.SUCCEEDED else self.shards_done / (self.shards + 1)
+
+
+class JobInput(Record):
+    __tablename__ = "job_inputs"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), primary_key=True)
+    parameter: Mapped[str] = mapped_column(primary_key=True)
+    dataset_id: Mapped[str | None] = mapped_column(ForeignKey("datasets.id"), index=True)
+    source_job_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id"), index=True)
+
+
+class Stage(StrEnum):
+    START = "start"
+    SHARD = "shard"
+    MERGE = "merge"
+
+
+class TaskState(StrEnum):
+    HELD = "held"
+    READY = "ready"
+    RUNNING = "running"
+    DONE = "done"
+
+
+class Task(Record):
+    """One piece of a job for one worker. Tasks are scaffolding, and are removed once their job has ended."""
+
+    __tablename__ = "tasks"
+    __table_args__ = (Index(None, "job_id", "state", "shard"), Index(None, "state", "published_at"))
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=lambda: new_id("task"))
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"))
+    stage: Mapped[str]
+    shard: Mapped[int] = mapped_column(default=0)
+    state: Mapped[str] = mapped_column(default=TaskState.READY)
+    attempt: Mapped[int] = mapped_column(default=0)
+    crashes: Mapped[int] = mapped_column(default=0)
+    published_at: Mapped[datetime | None]
+    lease_ends_at: Mapped[datetime | None]
+    part_key: Mapped[str | None]

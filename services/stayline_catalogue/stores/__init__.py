@@ -1,0 +1,10 @@
+"""Immutable objects under keys that Stayline makes, in a folder or an S3 bucket."""
+
+from stayline_catalogue.settings import Settings
+from stayline_catalogue.stores.base import Store
+from stayline_catalogue.stores.folder import FolderStore
+from stayline_catalogue.stores.s3 import S3Store
+
+
+def open_store(settings: Settings) -> Store:
+    return S3Store(settings) if settings.s3_endpoint else FolderStore(settings.data_dir / "objects")

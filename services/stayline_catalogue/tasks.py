@@ -1,0 +1,101 @@
+"""Tasks as workers see them: claimed under a lease, and then completed by that attempt or not at all."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
+
+from stayline_catalogue.database import Database
+from stayline_catalogue.jobs import change_job, end_job
+from stayline_catalogue.records import Job, JobState, Stage, Task, TaskState, now
+
+# Each claim of a shard lets the next one go. So any number of workers is kept busy, while a job never has more
+# than this in the queue, and long jobs take turns.
+_SHARDS_IN_QUEUE = 4
+_ACTIVE = (JobState.QUEUED, JobState.RUNNING)
+
+
+class StaleClaimError(Exception):
+    """The job has ended, or the task has passed to a later attempt."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    task_id: str
+    job_id: str
+    stage: str
+    shard: int
+    attempt: int
+
+    @property
+    def name(self) -> str:
+        """Unique to the attempt, so that what a stale one stores replaces nothing."""
+        return f"{self.stage}-{self.shard}-{self.attempt}"
+
+
+class Tasks:
+    def __init__(self, database: Database, lease_seconds: float) -> None:
+        self._database, self._lease = database, timedelta(seconds=lease_seconds)
+
+    def claim(self, task_id: str) -> Claim | None:
+        """None if there is nothing to do: the message is a repeat, or the job has ended."""
+        ready = (Task.id == task_id, Task.state == TaskState.READY)
+        with self._database.write() as session:
+            job_id = session.scalar(select(Task.job_id).where(*ready))
+            started_at = func.coalesce(Job.started_at, now().replace(tzinfo=None))
+            if job_id is None or not change_job(session, job_id, _ACTIVE, state="running", started_at=started_at):
+                return None
+            taken = {"state": TaskState.RUNNING, "attempt": Task.attempt + 1, "lease_ends_at": now() + self._lease}
+            task = session.scalar(update(Task).where(*ready).values(taken).returning(Task))
+            if task is None:
+                return None
+            if task.stage == Stage.SHARD and task.attempt == 1:
+                held = select(Task.id).filter_by(job_id=job_id, state=TaskState.HELD).order_by(Task.shard).limit(1)
+                session.execute(update(Task).where(Task.id.in_(held)).values(state=TaskState.READY))
+            return Claim(task.id, job_id, task.stage, task.shard, task.attempt)
+
+    @contextmanager
+    def _as_holder(self, claim: Claim, **task_values: Any) -> Iterator[Session]:
+        mine = update(Task).filter_by(id=claim.task_id, attempt=claim.attempt, state=TaskState.RUNNING)
+        with self._database.write() as session:
+            if not (
+                change_job(session, claim.job_id, _ACTIVE)
+                and session.scalar(mine.values(task_values).returning(Task.id))
+            ):
+                raise StaleClaimError(claim)
+            yield session
+
+    def renew(self, claim: Claim) -> None:
+        with self._as_holder(claim, lease_ends_at=now() + self._lease):
+            pass
+
+    def give_back(self, claim: Claim) -> None:
+        """For the sweeper to publish again, without counting a crash."""
+        with self._as_holder(claim, state=TaskState.READY, published_at=now()):
+            pass
+
+    def split(self, claim: Claim, shards: int, **job_values: Any) -> None:
+        with self._as_holder(claim, state=TaskState.DONE) as session:
+            change_job(session, claim.job_id, _ACTIVE, shards=shards, **job_values)
+            for index in range(shards):
+                state = TaskState.READY if index < _SHARDS_IN_QUEUE else TaskState.HELD
+                session.add(Task(job_id=claim.job_id, stage=Stage.SHARD, shard=index, state=state))
+
+    def complete_shard(self, claim: Claim, part_key: str) -> None:
+        with self._as_holder(claim, state=TaskState.DONE, part_key=part_key) as session:
+            change_job(session, claim.job_id, _ACTIVE, shards_done=Job.shards_done + 1)
+            if session.scalar(select(Job.shards_done == Job.shards).where(Job.id == claim.job_id)):
+                session.add(Task(job_id=claim.job_id, stage=Stage.MERGE))
+
+    def part_keys(self, job_id: str) -> list[str]:
+        with self._database.read() as session:
+            keys = select(Task.part_key).filter_by(job_id=job_id, stage=Stage.SHARD).order_by(Task.shard)
+            return [str(key) for key in session.scalars(keys)]
+
+    def end_job(self, claim: Claim, state: JobState, **job_values: Any) -> None:
+        with self._as_holder(claim, state=TaskState.DONE) as session:
+            end_job(session, claim.job_id, state, **job_values)

@@ -1,0 +1,43 @@
+"""The command line. Commands import what is heavy for themselves, so that `--help` is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from stayline import StaylineError, __version__
+from stayline_cli import local, remote, serving
+from stayline_cli.demo import demo
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def stayline(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Probabilistic fatigue and structural reliability."""
+
+
+_PANELS = {
+    "On this machine": (demo, serving.up, local.run),
+    "With a running service": (remote.upload, remote.submit, remote.jobs, remote.result, remote.cancel),
+    "Parts of a cluster": (serving.gateway, serving.worker),
+}
+for panel, commands in _PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def main() -> None:
+    try:
+        app(prog_name="stayline")
+    except (StaylineError, OSError) as error:
+        print(f"stayline: {error}", file=sys.stderr)
+        sys.exit(1)

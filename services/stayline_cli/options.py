@@ -1,0 +1,24 @@
+"""Arguments that several commands take."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from stayline.texts import parse_json
+
+Url = Annotated[str | None, typer.Option(help="The gateway. By default STAYLINE_URL, or http://127.0.0.1:8000.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
+Kind = Annotated[str, typer.Argument(help="The analysis, such as sn.fit or tendon.life.")]
+ParamsFile = Annotated[Path, typer.Argument(help="Its parameters as JSON, or - for standard input.")]
+Out = Annotated[Path | None, typer.Option(help="A folder for the tables (CSV) and figures (SVG).", file_okay=False)]
+
+
+def read_params(file: Path) -> Any:
+    return parse_json(sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes(), str(file))
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2))

@@ -1,0 +1,98 @@
+"""Commands that talk to a running gateway."""
+
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from stayline.texts import parse_pairs
+from stayline_cli import display
+from stayline_cli.options import AsJson, Kind, Out, ParamsFile, Url, print_json, read_params
+from stayline_client import Client
+
+JobId = Annotated[str, typer.Argument(help="The job's id.")]
+Labels = Annotated[list[str] | None, typer.Option(help="KEY:VALUE; repeatable.")]
+
+
+def upload(
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV or Parquet.")],
+    kind: Annotated[str, typer.Option(help="sn_tests, spectrum or table.")],
+    name: Annotated[str | None, typer.Option(help="By default the file's.")] = None,
+    column: Annotated[list[str] | None, typer.Option(help="ROLE:HEADER; repeatable.")] = None,
+    scale: Annotated[list[str] | None, typer.Option(help="ROLE:FACTOR; repeatable.")] = None,
+    runout_at: Annotated[float | None, typer.Option(help="Lives from here on are run-outs.")] = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Upload a dataset, and show how it was read."""
+    columns, scales = parse_pairs(column, "--column"), parse_pairs(scale, "--scale")
+    dataset = Client(url).upload(file, kind, name=name, columns=columns, scales=scales, runout_at=runout_at)
+    if as_json:
+        return print_json(dataset)
+    display.out.print(f"{dataset['id']}: {dataset['name']}, version {dataset['version']}, {dataset['rows']:,} rows")
+    display.print_rows([{"column": header, **statistics} for header, statistics in dataset["columns"].items()])
+    for note in dataset["notes"]:
+        display.out.print(f"Note: {note}")
+
+
+def submit(
+    kind: Kind,
+    params_file: ParamsFile,
+    wait: Annotated[bool, typer.Option("--wait", help="Wait, and show the result. Implied by --out.")] = False,
+    label: Labels = None,
+    out: Out = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Submit a job, and print its id."""
+    job = Client(url).submit(kind, read_params(params_file), labels=parse_pairs(label, "--label"))
+    if wait or out:
+        display.err.print(job["id"])
+        return result(job["id"], out, url, as_json)
+    print_json(job) if as_json else print(job["id"])
+
+
+def result(job_id: JobId, out: Out = None, url: Url = None, as_json: AsJson = False) -> None:
+    """Wait for a job, and show its result."""
+    client = Client(url)
+    document = follow(client, job_id)
+    (print_json if as_json else display.print_result)(document)
+    if out:
+        tables = {name: client.table(job_id, name) for name in document["tables"]}
+        display.save(out, tables, {name: client.figure(job_id, name) for name in document["figures"]})
+
+
+def follow(client: Client, job_id: str) -> dict[str, Any]:
+    with display.progress_bar(client.job(job_id)["kind"]) as show:
+        client.wait(job_id, on_progress=lambda job: show(job["progress"]))
+    return client.result(job_id)
+
+
+def jobs(
+    kind: Annotated[str | None, typer.Option(help="Only this analysis.")] = None,
+    state: Annotated[str | None, typer.Option(help="Only this state.")] = None,
+    label: Labels = None,
+    limit: Annotated[int, typer.Option(min=1, help="How many at most.")] = 20,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """List jobs, newest first."""
+    found = list(islice(Client(url).jobs(kind=kind, state=state, labels=parse_pairs(label, "--label")), limit))
+    if as_json:
+        return print_json(found)
+    if not found:
+        return display.out.print("No jobs.")
+    display.print_rows(
+        [
+            {"id": job["id"], "kind": job["kind"], "state": job["state"], "done": f"{job['progress']:.0%}"}
+            | {"submitted (UTC)": job["created_at"][:16].replace("T", " ")}
+            for job in found
+        ]
+    )
+
+
+def cancel(job_id: JobId, url: Url = None, as_json: AsJson = False) -> None:
+    """Cancel a job."""
+    job = Client(url).cancel(job_id)
+    print_json(job) if as_json else print(f"{job['id']} is cancelled")

@@ -1,0 +1,194 @@
+import json
+import os
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
+from urllib.parse import quote, urlsplit
+
+import httpx
+
+from stayline_client.errors import JobFailedError, ServiceError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Document: TypeAlias = dict[str, Any]
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+_RETRY_DELAYS = (0.1, 0.5, 2.0)
+
+
+class Client:
+    """One method a route. Answers are the service's JSON, and refusals raise `ServiceError`.
+
+    Requests that are safe to repeat, submissions among them, are tried again if the service is briefly away.
+    """
+
+    def __init__(self, url: str | None = None, *, timeout: float = 120.0) -> None:
+        self.url = url or os.environ.get("STAYLINE_URL", DEFAULT_URL)
+        is_local = urlsplit(self.url).hostname in ("localhost", "127.0.0.1", "::1")
+        # A proxy from the environment cannot reach this machine's loopback.
+        self._http = httpx.Client(base_url=self.url, timeout=timeout, trust_env=not is_local)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def upload(
+        self,
+        file: str | Path | bytes,
+        kind: str,
+        *,
+        name: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        scales: Mapping[str, float | str] | None = None,
+        runout_at: float | None = None,
+    ) -> Document:
+        """`file` is a path, whose stem is the default name, or the content itself."""
+        query = {"kind": kind, "column": _pairs(columns), "scale": _pairs(scales), "runout_at": runout_at}
+        if isinstance(file, bytes):
+            return self._send("POST", "/v1/datasets", {**query, "name": name}, content=file).json()
+        with Path(file).open("rb") as content:
+            return self._send(
+                "POST", "/v1/datasets", {**query, "name": name or Path(file).stem}, content=content
+            ).json()
+
+    def datasets(self, *, name: str | None = None, kind: str | None = None) -> Iterator[Document]:
+        return self._pages("/v1/datasets", name=name, kind=kind)
+
+    def dataset(self, id_or_name: str) -> Document:
+        return self._get(_path("datasets", id_or_name)).json()
+
+    def data(self, id_or_name: str) -> "pa.Table":
+        return self._table(_path("datasets", id_or_name, "data"))
+
+    def original(self, id_or_name: str) -> bytes:
+        return self._get(_path("datasets", id_or_name, "original")).content
+
+    def analyses(self) -> list[Document]:
+        return list(self._pages("/v1/analyses"))
+
+    def analysis(self, kind: str) -> Document:
+        return self._get(_path("analyses", kind)).json()
+
+    def submit(
+        self,
+        kind: str,
+        params: Mapping[str, Any],
+        *,
+        labels: Mapping[str, str] | None = None,
+        idempotency_key: str | None = None,
+    ) -> Document:
+        body = _json({"kind": kind, "params": params, "labels": labels or {}})
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
+        return self._repeat("POST", "/v1/jobs", content=body, headers=headers).json()
+
+    def jobs(
+        self, *, kind: str | None = None, state: str | None = None, labels: Mapping[str, str] | None = None
+    ) -> Iterator[Document]:
+        return self._pages("/v1/jobs", kind=kind, state=state, label=_pairs(labels))
+
+    def job(self, job_id: str, *, wait: float = 0) -> Document:
+        return self._get(_path("jobs", job_id), wait=wait).json()
+
+    def wait(
+        self, job_id: str, *, timeout: float | None = None, on_progress: Callable[[Document], None] | None = None
+    ) -> Document:
+        """The job, once it has succeeded. Raises `JobFailedError`, or `TimeoutError` and leaves the job running."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while True:
+            job = self.job(job_id, wait=max(min(0.25 if on_progress else 20, deadline - time.monotonic()), 0))
+            if on_progress:
+                on_progress(job)
+            if job["state"] == "succeeded":
+                return job
+            if job["finished_at"]:
+                raise JobFailedError(job)
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"{job_id} is still {job['state']}")
+
+    def cancel(self, job_id: str) -> Document:
+        return self._repeat("POST", _path("jobs", job_id, "cancel")).json()
+
+    def result(self, job_id: str) -> Document:
+        return self._get(_path("jobs", job_id, "result")).json()
+
+    def run(self, kind: str, params: Mapping[str, Any], *, timeout: float | None = None) -> Document:
+        """Submit a job, wait for it, and return its result."""
+        return self.result(self.wait(self.submit(kind, params)["id"], timeout=timeout)["id"])
+
+    def table(self, job_id: str, name: str) -> "pa.Table":
+        return self._table(_path("jobs", job_id, "tables", name))
+
+    def figure(self, job_id: str, name: str, format: Literal["svg", "png", "json"] = "svg") -> bytes:
+        return self._get(_path("jobs", job_id, "figures", name), format=format).content
+
+    def is_ready(self) -> bool:
+        try:
+            return self._send("GET", "/readyz").is_success
+        except ServiceError:
+            return False
+
+    def _table(self, path: str) -> "pa.Table":
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        return pq.ParquetFile(pa.BufferReader(self._get(path, format="parquet").content)).read()
+
+    def _pages(self, path: str, **query: Any) -> Iterator[Document]:
+        while True:
+            page = self._get(path, **query).json()
+            yield from page["items"]
+            if page["next_cursor"] is None:
+                return
+            query["cursor"] = page["next_cursor"]
+
+    def _get(self, path: str, **query: Any) -> httpx.Response:
+        return self._repeat("GET", path, query)
+
+    def _repeat(self, method: str, path: str, query: Document | None = None, **options: Any) -> httpx.Response:
+        for delay in _RETRY_DELAYS:
+            try:
+                return self._send(method, path, query, **options)
+            except ServiceError as error:
+                if error.status not in (None, 502, 503, 504):
+                    raise
+            time.sleep(delay)
+        return self._send(method, path, query, **options)
+
+    def _send(self, method: str, path: str, query: Document | None = None, **options: Any) -> httpx.Response:
+        given = {key: value for key, value in (query or {}).items() if value is not None}
+        try:
+            response = self._http.request(method, path, params=given, **options)
+        except httpx.TransportError as error:
+            raise ServiceError(f"no answer from {self.url} ({error}); is `stayline up` running?") from error
+        if response.is_success:
+            return response
+        if response.headers.get("content-type") != "application/problem+json":
+            raise ServiceError(f"{self.url} answered {response.status_code}", response.status_code, "unexpected_answer")
+        problem = response.json()
+        raise ServiceError(problem["detail"], response.status_code, problem["code"], problem["field"])
+
+
+def _path(*segments: str) -> str:
+    return "/v1/" + "/".join(quote(segment, safe="") for segment in segments)
+
+
+def _pairs(mapping: Mapping[str, Any] | None) -> list[str]:
+    return [f"{key}:{value}" for key, value in (mapping or {}).items()]
+
+
+def _json(document: Any) -> bytes:
+    def plain(value: Any) -> Any:
+        if not hasattr(value, "tolist"):
+            raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")
+        return value.tolist()
+
+    return json.dumps(document, default=plain).encode()

@@ -1,0 +1,58 @@
+"""Stored tables and files as streamed answers, in the format that the caller asks for."""
+
+from collections.abc import Iterator, Mapping
+from typing import IO, Any, Literal, TypeVar
+
+from fastapi import Request
+from fastapi.responses import StreamingResponse
+
+from stayline.schema import Model
+from stayline.tables.export import as_csv, as_json
+from stayline_catalogue.formats import read_parquet
+
+FormT = TypeVar("FormT", bound=str)
+TableForm = Literal["json", "csv", "parquet"]
+
+_TABLE_TYPES: dict[TableForm, str] = {
+    "json": "application/json",
+    "csv": "text/csv",
+    "parquet": "application/vnd.apache.parquet",
+}
+TABLE_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {media: {} for media in _TABLE_TYPES.values()}}}
+
+
+class TableQuery(Model):
+    format: TableForm | None = None
+    """By default the `Accept` header decides, or else JSON."""
+
+
+def accepted(request: Request, media_types: Mapping[FormT, str]) -> FormT:
+    """The first of the types that the caller accepts, or the first of all."""
+    accept = request.headers.get("accept", "")
+    return next((form for form, media in media_types.items() if media in accept), next(iter(media_types)))
+
+
+def table_response(request: Request, file: IO[bytes], query: TableQuery, stem: str) -> StreamingResponse:
+    """`stem` goes into a header, so it must not be users' text."""
+    form = query.format or accepted(request, _TABLE_TYPES)
+    source = read_parquet(file)
+    if form == "parquet":
+        return file_response(file, f"{stem}.parquet", _TABLE_TYPES[form])
+    chunks = _then_close(as_csv(source) if form == "csv" else as_json(source), file)
+    headers = _attachment(f"{stem}.csv") if form == "csv" else None
+    return StreamingResponse(chunks, headers=headers, media_type=_TABLE_TYPES[form])
+
+
+def file_response(file: IO[bytes], name: str, media_type: str = "application/octet-stream") -> StreamingResponse:
+    headers = {**_attachment(name), "Content-Length": str(file.seek(0, 2))}
+    file.seek(0)
+    return StreamingResponse(_then_close(iter(lambda: file.read(2**20), b""), file), 200, headers, media_type)
+
+
+def _attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"', "X-Content-Type-Options": "nosniff"}
+
+
+def _then_close(chunks: Iterator[bytes], file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        yield from chunks

@@ -1,0 +1,53 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import JSONResponse
+
+from stayline.figures.render import render
+from stayline.schema import Model
+from stayline_gateway.common import CatalogueDep
+from stayline_gateway.downloads import TABLE_RESPONSES, TableQuery, accepted, table_response
+from stayline_gateway.jobs.schemas import ResultView, TypedResult
+
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"])
+
+FigureForm = Literal["json", "svg", "png"]
+_FIGURE_TYPES: dict[FigureForm, str] = {"json": "application/json", "svg": "image/svg+xml", "png": "image/png"}
+
+
+class FigureQuery(Model):
+    format: FigureForm | None = None
+    """`json` is Vega-Lite. By default the `Accept` header decides, or else that."""
+
+
+@router.get("/result", response_model=None, responses={200: {"model": TypedResult}})
+def get_result(id: str, catalogue: CatalogueDep) -> ResultView:
+    """409 unless the job has succeeded."""
+    job = catalogue.jobs.get(id, with_params=True)
+    document, here = catalogue.results.document(job), f"/v1/jobs/{job.id}"
+    # The summary is passed on as stored: today's types must not reshape an earlier release's result.
+    return ResultView.model_validate(
+        document
+        | {
+            "tables": {name: {**table, "href": f"{here}/tables/{name}"} for name, table in document["tables"].items()},
+            "figures": {name: {"href": f"{here}/figures/{name}"} for name in document["figures"]},
+            "provenance": {**(job.provenance or {}), "params": job.params},
+        }
+    )
+
+
+@router.get("/tables/{name}", responses=TABLE_RESPONSES)
+def get_table(
+    id: str, name: str, query: Annotated[TableQuery, Query()], request: Request, catalogue: CatalogueDep
+) -> Response:
+    file = catalogue.results.open_table(catalogue.jobs.get(id), name)
+    return table_response(request, file, query, f"{id}-{name}")
+
+
+@router.get("/figures/{name}", responses={200: {"content": {media: {} for media in _FIGURE_TYPES.values()}}})
+def get_figure(
+    id: str, name: str, query: Annotated[FigureQuery, Query()], request: Request, catalogue: CatalogueDep
+) -> Response:
+    spec = catalogue.results.figure(catalogue.jobs.get(id), name)
+    form = query.format or accepted(request, _FIGURE_TYPES)
+    return JSONResponse(spec) if form == "json" else Response(render(spec, form), media_type=_FIGURE_TYPES[form])

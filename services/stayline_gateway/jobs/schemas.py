@@ -1,0 +1,112 @@
+"""Jobs on the wire. The types of each kind's request and result are made from the registry."""
+
+import operator
+from datetime import datetime
+from functools import reduce
+from typing import Annotated, Any, Literal
+
+from fastapi import FastAPI
+from pydantic import BaseModel, Field, TypeAdapter, create_model
+
+from stayline.analyses.references import Name
+from stayline.analyses.registry import ANALYSES
+from stayline.notices import Notice
+from stayline.provenance import Provenance
+from stayline.schema import Model
+from stayline_catalogue.records import JobState
+from stayline_gateway.common import Paging, View
+from stayline_gateway.problems import Problem
+
+LabelKey = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
+
+
+class JobRequest(Model):
+    kind: str
+    params: dict[str, Any]
+    labels: Annotated[dict[LabelKey, Name], Field(max_length=32)] = {}
+    """Your own marks, by which jobs can be listed."""
+
+
+class JobFilter(Paging):
+    kind: Name | None = None
+    state: JobState | None = None
+    label: Annotated[list[Name], Field(max_length=32)] = []
+    """`KEY:VALUE`"""
+
+
+class Wait(Model):
+    wait: Annotated[float, Field(ge=0)] = 0
+    """Hold the answer until the job ends, for at most this many seconds and never more than 60."""
+
+
+class JobError(View):
+    code: str
+    message: str
+    field: str | None
+
+
+class JobView(View):
+    id: str
+    kind: str
+    state: JobState
+    progress: float
+    """The share of its tasks that is done, from 0 to 1."""
+    shards: int
+    """How many pieces it was split into; 0 if it runs whole or has not started."""
+    error: JobError | None
+    labels: dict[str, str]
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class TableLink(View):
+    rows: int
+    columns: list[str]
+    href: str
+
+
+class FigureLink(View):
+    href: str
+
+
+class ResultView(View):
+    kind: str
+    summary: dict[str, Any]
+    warnings: list[Notice]
+    tables: dict[str, TableLink]
+    figures: dict[str, FigureLink]
+    provenance: Provenance
+
+
+def _one_for_each_kind(base: type[BaseModel], suffix: str, field: str, attribute: str) -> Any:
+    members = []
+    for kind, analysis in ANALYSES.items():
+        fields: dict[str, Any] = {"kind": (Literal[kind], ...), field: (getattr(analysis, attribute), ...)}
+        members.append(create_model(analysis.__name__ + suffix, __base__=base, **fields))
+    return Annotated[reduce(operator.or_, members), Field(discriminator="kind")]
+
+
+TypedRequest = _one_for_each_kind(JobRequest, "Request", "params", "params_model")
+TypedResult = _one_for_each_kind(ResultView, "Result", "summary", "summary_model")
+
+REQUEST_BODY = {
+    "required": True,
+    "content": {
+        "application/json": {
+            "schema": {"$ref": "#/components/schemas/JobRequest"},
+            "examples": {
+                kind: {"summary": f"{kind}: {analysis.title}", "value": {"kind": kind, "params": analysis.example}}
+                for kind, analysis in ANALYSES.items()
+            },
+        }
+    },
+}
+
+
+def document_requests(app: FastAPI) -> None:
+    """Add the schemas of the bodies that routes parse for themselves, to give errors in the user's own terms."""
+    components = app.openapi()["components"]["schemas"]
+    for name, model in {"JobRequest": TypedRequest, "Problem": Problem}.items():
+        schema = TypeAdapter(model).json_schema(ref_template="#/components/schemas/{model}")
+        components.update({**schema.pop("$defs", {}), name: schema})

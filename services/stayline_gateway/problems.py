@@ -1,0 +1,65 @@
+"""The one place where errors become HTTP answers: RFC 9457 problems."""
+
+import json
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from stayline.errors import InputError, StaylineError, TooLargeError
+from stayline.schema import Model, explain
+from stayline_catalogue.errors import ConflictError, NotFoundError, UnavailableError
+
+MEDIA_TYPE = "application/problem+json"
+_STATUSES = {TooLargeError: 413, InputError: 422, NotFoundError: 404, ConflictError: 409, UnavailableError: 503}
+
+
+class Problem(Model):
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    """The cause, for people."""
+    code: str
+    """Stable, for programs."""
+    field: str | None
+    """The dotted path of the parameter at fault."""
+
+
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    status: {"description": text, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
+    for status, text in (("4XX", "The request is at fault"), ("5XX", "The service is at fault, or a part is away"))
+}
+
+
+def problem(status: int, code: str, detail: str, field: str | None = None) -> Response:
+    document = Problem.model_construct(
+        title=HTTPStatus(status).phrase, status=status, detail=detail, code=code, field=field
+    )
+    headers = {"Retry-After": "2"} if status == 503 else None
+    return Response(json.dumps(dict(document)), status, headers, MEDIA_TYPE)
+
+
+def _answer(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        # Locations begin with "query", "header" or "path", which the user never wrote.
+        problems = [{**item, "loc": item["loc"][1:2]} for item in error.errors()]
+        error = explain(problems, {item["loc"][0]: None for item in problems if item["loc"]})
+    if isinstance(error, StaylineError):
+        status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
+        return problem(status, error.code, str(error), error.field)
+    if isinstance(error, HTTPException):
+        response = problem(error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail)
+        response.headers.update(error.headers or {})
+        return response
+    if isinstance(error, ClientDisconnect):
+        return problem(400, "incomplete", "the request ended early")
+    return problem(500, "internal_error", "a fault in Stayline; the gateway's log has the details")
+
+
+def install(app: FastAPI) -> None:
+    for kind in (StaylineError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+        app.add_exception_handler(kind, _answer)

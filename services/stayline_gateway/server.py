@@ -1,0 +1,49 @@
+"""Serving the application."""
+
+import ipaddress
+import os
+import socket
+from types import FrameType
+
+import uvicorn
+
+from stayline.errors import InputError
+from stayline_catalogue.catalogue import Catalogue
+from stayline_gateway.app import create_app
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Port 0 picks a free one."""
+    try:
+        address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host)
+    except ValueError:
+        address = None
+    if not (address and address.is_loopback):
+        raise InputError("must be a loopback address: the gateway has no access control", field="--host")
+    try:
+        listener = socket.create_server(
+            (str(address), port), family=socket.AF_INET6 if address.version == 6 else socket.AF_INET, backlog=2048
+        )
+    except OSError as error:
+        raise InputError(f"cannot listen on {port}: {os.strerror(error.errno or 0)}", field="--port") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+class Gateway(uvicorn.Server):
+    def __init__(self, catalogue: Catalogue, log_level: str) -> None:
+        self._app = create_app(catalogue)
+        super().__init__(uvicorn.Config(self._app, log_level=log_level, timeout_graceful_shutdown=5))
+
+    def stop(self) -> None:
+        """Long polls answer at once, so that they do not hold up the end."""
+        self._app.state.stopping.set()
+        self.should_exit = True
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self.stop()
