@@ -39,6 +39,8 @@ class Tethered:
         return self._process.poll() is None
 
     def stop(self) -> None:
+        if self._process.stdin is None or self._process.stdin.closed:
+            return
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.pid, signal.SIGKILL)
         self._process.communicate()

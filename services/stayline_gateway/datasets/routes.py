@@ -37,13 +37,7 @@ def list_datasets(query: Annotated[DatasetFilter, Query()], catalogue: Catalogue
     return Page(items=[DatasetView.model_validate(dataset) for dataset in datasets], next_cursor=cursor)
 
 
-@router.get("/{id}")
-def get_dataset(id: str, catalogue: CatalogueDep) -> DatasetView:
-    """By id, or by name for the latest version."""
-    return DatasetView.model_validate(catalogue.datasets.get(id))
-
-
-@router.get("/{id}/data", responses=TABLE_RESPONSES)
+@router.get("/{id:path}/data", responses=TABLE_RESPONSES)
 def get_dataset_data(
     id: str, query: Annotated[TableQuery, Query()], request: Request, catalogue: CatalogueDep
 ) -> Response:
@@ -52,8 +46,17 @@ def get_dataset_data(
     return table_response(request, catalogue.datasets.open_table(dataset), query, dataset.id)
 
 
-@router.get("/{id}/original", response_class=Response, responses={200: {"content": {"application/octet-stream": {}}}})
+@router.get(
+    "/{id:path}/original", response_class=Response, responses={200: {"content": {"application/octet-stream": {}}}}
+)
 def get_dataset_original(id: str, catalogue: CatalogueDep) -> Response:
     """The bytes that were uploaded."""
     dataset = catalogue.datasets.get(id)
     return file_response(catalogue.datasets.open_original(dataset), dataset.id)
+
+
+# Last, because a name may hold slashes.
+@router.get("/{id:path}")
+def get_dataset(id: str, catalogue: CatalogueDep) -> DatasetView:
+    """By id, or by name for the latest version."""
+    return DatasetView.model_validate(catalogue.datasets.get(id))

@@ -1,0 +1,36 @@
+"""One field of every model, and each one's life quantile written out again from its definition."""
+
+import numpy as np
+from scipy import stats
+
+BASQUIN = {"model": "basquin", "slope": 4, "log10_intercept": 16.2, "sigma_log10": 0.2, "length_m": 2}
+CASTILLO = {
+    "model": "castillo",
+    "b": 9.772,
+    "c": 5.4461,
+    "location": 0.7543,
+    "scale": 0.6913,
+    "shape": 2.3877,
+    "length_m": 2,
+}
+LOGNORMAL = {
+    "model": "lognormal",
+    "stress_range": [150, 250, 900],
+    "mean_log10": [7.6, 6.6, 4.6],
+    "sigma_log10": [0.6, 0.5, 0.1],
+    "length_m": 2,
+}
+FIELDS = {field["model"]: field for field in (BASQUIN, CASTILLO, LOGNORMAL)}
+
+
+def piece_life(field, probability, stress):
+    if field["model"] == "castillo":
+        v = field["location"] + field["scale"] * (-np.log1p(-probability)) ** (1 / field["shape"])
+        with np.errstate(over="ignore"):
+            return np.exp(field["b"] + v / np.maximum(np.log(stress) - field["c"], 1e-12))
+    if field["model"] == "basquin":
+        mean, sigma = field["log10_intercept"] - field["slope"] * np.log10(stress), field["sigma_log10"]
+    else:
+        rows = np.log(field["stress_range"])
+        mean, sigma = (np.interp(np.log(stress), rows, field[name]) for name in ("mean_log10", "sigma_log10"))
+    return 10 ** (mean + sigma * stats.norm.ppf(probability))

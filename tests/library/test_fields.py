@@ -1,0 +1,84 @@
+"""One suite of identities for every registered model."""
+
+from typing import get_args
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pydantic import TypeAdapter, ValidationError
+
+from stayline.sn.models import AnyField
+from tests.fields import FIELDS, LOGNORMAL, piece_life
+
+build = TypeAdapter(AnyField).validate_python
+every_model = pytest.mark.parametrize("model", FIELDS)
+quick = settings(max_examples=40, derandomize=True, deadline=None)
+probabilities = st.floats(-12, -0.001).map(lambda power: 10**power)
+stresses = st.floats(260, 800)
+
+
+def test_every_model_is_covered():
+    assert {model.model_fields["model"].default for model in get_args(get_args(AnyField)[0])} == set(FIELDS)
+
+
+@every_model
+@quick
+@given(probabilities, stresses)
+def test_life_follows_the_definition(model, probability, stress):
+    expected = piece_life(FIELDS[model], probability, stress)
+    assert build(FIELDS[model]).life(probability, stress) == pytest.approx(expected, rel=1e-9)
+
+
+@every_model
+@quick
+@given(probabilities, stresses)
+def test_the_cdf_inverts_life(model, probability, stress):
+    field = build(FIELDS[model])
+    assert field.cdf(field.life(probability, stress), stress) == pytest.approx(probability, rel=1e-6, abs=0)
+
+
+@every_model
+@quick
+@given(st.floats(0.001, 0.999), stresses)
+def test_stress_inverts_life(model, probability, stress):
+    field = build(FIELDS[model])
+    assert field.stress(probability, field.life(probability, stress)) == pytest.approx(stress, rel=1e-9)
+
+
+@every_model
+@quick
+@given(st.floats(0.001, 0.999), stresses)
+def test_density_is_the_slope_of_the_cdf(model, probability, stress):
+    field, step = build(FIELDS[model]), 1e-5
+    cycles = field.life(probability, stress)
+    slope = (field.cdf(cycles * np.exp(step), stress) - field.cdf(cycles * np.exp(-step), stress)) / (2 * step)
+    assert np.exp(field.log_density(np.log(cycles), stress)) == pytest.approx(slope, rel=1e-5)
+
+
+@every_model
+@quick
+@given(st.floats(1e-6, 0.2), stresses, st.floats(0.1, 300))
+def test_length_follows_the_weakest_link_law(model, probability, stress, length):
+    field = build(FIELDS[model])
+    longer = field.cdf(field.life(probability, stress), stress, length)
+    assert longer == pytest.approx(1 - (1 - probability) ** (length / field.length_m), rel=1e-6)
+
+
+def test_castillo_never_fails_at_its_endurance_limit():
+    field = build(FIELDS["castillo"])
+    assert field.life(1e-9, field.endurance_limit * 0.999) == np.inf
+    assert field.cdf(1e30, 200) == field.cdf(np.exp(field.b) * 0.99, 5000) == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"mean_log10": [5, 6, 7]}, "life must fall"),
+        ({"stress_range": [150, 150, 400]}, "twice"),
+        ({"sigma_log10": [0.1]}, "same length"),
+    ],
+)
+def test_an_impossible_table_is_refused(change, cause):
+    with pytest.raises(ValidationError, match=cause):
+        build(LOGNORMAL | change)

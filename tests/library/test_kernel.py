@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from pydantic import TypeAdapter
+from scipy import stats
+
+from stayline.seeds import shard_sizes, shard_stream
+from stayline.sn.models import AnyField
+from stayline.tendon.clocks import probability_clock
+from stayline.tendon.exponentials import fill_exponential
+from stayline.tendon.kernel import LifeKernel
+from stayline.tendon.samplers import PlainSampler, TiltedSampler
+from stayline.tendon.sequence import BreakSequence
+from stayline.tendon.wire import Wire
+from tests.fields import FIELDS
+
+
+def test_draws_are_exponential_to_the_far_tail():
+    fill_exponential(shard_stream(1, 0), draws := np.empty(5_000_000))
+    edges = np.append(np.linspace(0, 12, 241), np.inf)
+    expected = -np.diff(np.exp(-edges)) * len(draws)
+    assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > 1e-3
+    assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 4 / np.sqrt(len(draws))
+
+
+@pytest.mark.parametrize("sampler", [PlainSampler(60, 12), TiltedSampler(60, np.arange(1, 13) / 4)])
+@pytest.mark.parametrize("model", FIELDS)
+def test_the_table_keeps_its_error_bound(model, sampler):
+    wire = Wire(TypeAdapter(AnyField).validate_python(FIELDS[model]), 50)
+    sequence = BreakSequence(probability_clock(wire, 60, 300), 60, 12)
+    sampler.fill(shard_stream(1, 0), draws := np.empty((20_000, 12)))
+    draws[0], draws[1] = 1e-9, 25
+    assert LifeKernel(sequence, sampler)(draws) == pytest.approx(sequence.lives(sampler.rises(draws)), rel=2e-6)
+
+
+@pytest.mark.parametrize(("samples", "largest"), [(1, 5), (10, 5), (11, 5), (10**9 + 7, 5_000_000)])
+def test_shards_add_up(samples, largest):
+    sizes = shard_sizes(samples, largest)
+    assert sum(sizes) == samples
+    assert max(sizes) <= min(largest, min(sizes) + 1)
