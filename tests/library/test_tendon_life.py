@@ -29,7 +29,7 @@ def test_agrees_with_direct_simulation(model, transfer):
 
 
 @pytest.mark.parametrize("transfer", ["probability", "miner"])
-@pytest.mark.parametrize(("field", "age"), [(BASQUIN, 6e5), (CASTILLO, 1e5)])
+@pytest.mark.parametrize(("field", "age"), [(BASQUIN, 6e5), (CASTILLO, 2.5e5)])
 def test_the_exact_bounds_enclose_the_simulation(field, age, transfer):
     summary = life(field=field, transfer=transfer, probabilities=[1e-6, 0.5], at_cycles=[age]).summary
     for row in summary["life"]:
