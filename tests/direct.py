@@ -1,27 +1,82 @@
 """The independent check on the fast paths: draw every piece of every wire, and break the wires one by one."""
 
 import numpy as np
-from scipy import stats
+from scipy import signal, special, stats
 
 from tests.fields import piece_life
 
 
-def tendon_lives(field, wires, length_m, stress_range, breaks, transfer="probability", tendons=20_000):
+def piece_scores(wires, pieces, dependence=None):
+    """Normal scores. A dependent wire is cut from a process that has run long enough to forget its start."""
+    rng = np.random.default_rng(0)
+    if not dependence:
+        return rng.standard_normal((wires, pieces))
+    ma, ar = (np.append(1, np.negative(dependence.get(name, []))) for name in ("ma", "ar"))
+    deviation = np.linalg.norm(signal.lfilter(ma, ar, np.eye(1, 2000)))
+    return signal.lfilter(ma, ar, rng.standard_normal((wires, pieces + 60)))[:, 60:] / deviation
+
+
+def tendon_lives(
+    field, wires, length_m, stress_range, breaks, transfer="probability", dependence=None, shape=None, tendons=20_000
+):
+    """`shape` gives the stress factor at fractions of the length."""
     pieces = round(length_m / field["length_m"])
-    weakest = np.random.default_rng(0).random((tendons, wires, pieces)).min(axis=2)
-    levels = np.sort(weakest, axis=1)
+    levels = special.ndtr(piece_scores(tendons * wires, pieces, dependence))
+    factors = shape((np.arange(pieces) + 0.5) / pieces) if shape else np.ones(1)
+    levels = levels if shape else levels.min(axis=1, keepdims=True)
+
+    def wire_lives(stress):
+        return piece_life(field, levels, stress * factors).min(axis=1)
+
+    # A wire's probability level is its rank among all wires.
+    intact = wire_lives(stress_range)
+    ranks = np.sort(stats.rankdata(intact, "ordinal").reshape(tendons, wires) - 1, axis=1)
     lives = np.zeros(tendons)
     for broken in range(breaks):
         stress = stress_range * wires / (wires - broken)
-
-        def life(level, stress=stress):
-            if transfer == "probability":
-                return piece_life(field, level, stress)
-            ratio = piece_life(field, 0.5, stress) / piece_life(field, 0.5, stress_range)
-            return piece_life(field, level, stress_range) * ratio
-
-        lives += life(levels[:, broken]) - (life(levels[:, broken - 1]) if broken else 0)
+        if transfer == "probability":
+            life = np.sort(wire_lives(stress))
+        else:
+            medians = piece_life(field, 0.5, np.array([stress, stress_range]) * factors.max())
+            life = np.sort(intact) * medians[0] / medians[1]
+        lives += life[ranks[:, broken]] - (life[ranks[:, broken - 1]] if broken else 0)
     return lives
+
+
+def castillo_lives_in_blocks(field, wires, pieces, breaks, blocks, history=None, dependence=None, tendons=3000):
+    """Apply short `(stress, cycles)` blocks in turn, carrying `V` from each to the next."""
+    b, c, period = field["b"], field["c"], sum(cycles for _, cycles in blocks)
+
+    def one_pass(v, broken):
+        for stress, cycles in blocks:
+            factor = np.log(stress * wires / (wires - broken)) - c
+            v = factor * (np.logaddexp(b + v / factor, np.log(cycles)) - b)
+        return v
+
+    age, v, recorded = np.exp(b), 0.0, np.array(history["break_cycles"] if history else [])
+    while history and age < history["age_cycles"]:
+        v, age = one_pass(v, (recorded <= age).sum()), age + period
+
+    weakest = piece_scores(2 * tendons * wires, pieces, dependence).min(axis=1)
+    limits = stats.weibull_min(field["shape"], field["location"], field["scale"]).ppf(special.ndtr(weakest))
+    limits = np.sort(limits[limits > v][: tendons * (wires - len(recorded))].reshape(tendons, -1))
+    limits, v, lives = limits[:, : breaks - len(recorded)], np.full(tendons, v), np.full(tendons, age)
+    while (alive := v < limits[:, -1]).any():
+        v[alive] = one_pass(v[alive], len(recorded) + (limits[alive] <= v[alive, None]).sum(axis=1))
+        lives[alive] += period
+    return lives
+
+
+def ar1_minimum_cdf(phi, pieces, score):
+    """The chance that some piece is below `score`, by carrying the survivors' density along the wire."""
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+    nodes, weights = score + (nodes + 1) * (9 - score) / 2, weights * (9 - score) / 2
+    deviation = np.sqrt(1 - phi**2)
+    step = stats.norm.pdf(nodes[:, None], phi * nodes, deviation) * weights
+    density, falls, failed = stats.norm.pdf(nodes), special.ndtr((score - phi * nodes) / deviation), special.ndtr(score)
+    for _ in range(pieces - 1):
+        failed, density = failed + (density * weights) @ falls, step @ density
+    return failed
 
 
 def assert_quantile(samples, probability, value):

@@ -3,7 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, TypeAlias, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+)
 
 from stayline.errors import InputError
 
@@ -15,6 +23,15 @@ class Model(BaseModel):
     """Immutable, with no unknown fields and no NaN. A field's docstring is its description in OpenAPI."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Sparse(Model):
+    """Fields that were not set are left out, so that null keeps its one meaning of unbounded."""
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_set(self, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        # With a return type, the schema would be that type's and not the model's.
+        return {name: value for name, value in dump(self).items() if name in self.model_fields_set}
 
 
 def _whole_float_as_int(value: Any) -> Any:

@@ -3,14 +3,14 @@ import pytest
 from pydantic import TypeAdapter
 from scipy import stats
 
+from stayline.length.pieces import Pieces
 from stayline.seeds import shard_sizes, shard_stream
 from stayline.sn.models import AnyField
-from stayline.tendon.clocks import probability_clock
 from stayline.tendon.exponentials import fill_exponential
 from stayline.tendon.kernel import LifeKernel
+from stayline.tendon.loading import Loading
+from stayline.tendon.model import Tendon
 from stayline.tendon.samplers import PlainSampler, TiltedSampler
-from stayline.tendon.sequence import BreakSequence
-from stayline.tendon.wire import Wire
 from tests.fields import FIELDS
 
 
@@ -25,8 +25,8 @@ def test_draws_are_exponential_to_the_far_tail():
 @pytest.mark.parametrize("sampler", [PlainSampler(60, 12), TiltedSampler(60, np.arange(1, 13) / 4)])
 @pytest.mark.parametrize("model", FIELDS)
 def test_the_table_keeps_its_error_bound(model, sampler):
-    wire = Wire(TypeAdapter(AnyField).validate_python(FIELDS[model]), 50)
-    sequence = BreakSequence(probability_clock(wire, 60, 300), 60, 12)
+    field = TypeAdapter(AnyField).validate_python(FIELDS[model])
+    sequence = Tendon(field, Pieces(50, 2, None, None), 60, 12, Loading.constant(300)).sequence()
     sampler.fill(shard_stream(1, 0), draws := np.empty((20_000, 12)))
     draws[0], draws[1] = 1e-9, 25
     assert LifeKernel(sequence, sampler)(draws) == pytest.approx(sequence.lives(sampler.rises(draws)), rel=2e-6)

@@ -6,11 +6,12 @@ from contextlib import ExitStack
 from typing import Any, TypeVar
 
 import pyarrow as pa
+from pydantic import TypeAdapter
 
 from stayline.analyses.references import DatasetRef, FitRef, InlineTable, JobRef, JobTableRef
 from stayline.errors import InputError, at
 from stayline.notices import Notice
-from stayline.schema import Model, parse
+from stayline.schema import Model
 from stayline.sn.field import SnField
 from stayline.sn.models import AnyField
 from stayline.tables.kinds import Kind
@@ -18,10 +19,6 @@ from stayline.tables.reading import Reading
 from stayline.tables.sources import MemorySource, Source
 
 ModelT = TypeVar("ModelT", bound=Model)
-
-
-class _Fitted(Model):
-    field: AnyField
 
 
 class Inputs(ABC):
@@ -54,6 +51,9 @@ class Inputs(ABC):
             rows = reading.table()
             if isinstance(table, InlineTable) and reading.unread:
                 raise InputError(f"unknown column {reading.unread[0]!r}; the columns are {kind.describe_roles()}")
+        if isinstance(table, DatasetRef) and reading.unread:
+            message = f"{parameter}: {' '.join(reading.notes)} The columns that count are {kind.describe_roles()}."
+            self.inherited_warnings.append(Notice(code="unread_columns", message=message))
         return rows
 
     def summary(self, reference: JobRef) -> Mapping[str, Any]:
@@ -64,9 +64,9 @@ class Inputs(ABC):
         ]
         return result["summary"]
 
-    def model(self, given: ModelT | JobRef, model: type[ModelT], key: str) -> ModelT:
-        """A parameter given either outright or as the `key` of another job's summary."""
-        return parse(model, self.summary(given)[key]) if isinstance(given, JobRef) else given
+    def resolve(self, given: ModelT | JobRef, key: str, form: Any) -> ModelT:
+        """A parameter given either outright, or as the `key` of another job's summary, which is of type `form`."""
+        return TypeAdapter(form).validate_python(self.summary(given)[key]) if isinstance(given, JobRef) else given
 
     def field(self, given: SnField | FitRef) -> SnField:
-        return parse(_Fitted, {"field": self.summary(given)["field"]}).field if isinstance(given, FitRef) else given
+        return self.resolve(given, "field", AnyField)

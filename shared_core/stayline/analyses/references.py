@@ -6,6 +6,8 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
 
 from stayline.errors import InputError
+from stayline.length.arma import Arma
+from stayline.length.strength import NormalStrength, WeibullStrength
 from stayline.schema import Model
 from stayline.sn.models import AnyField
 
@@ -44,6 +46,18 @@ class FitRef(JobRef):
     """The field that an `sn.fit` job finds."""
 
     kinds = ("sn.fit",)
+
+
+class StrengthRef(JobRef):
+    """The strength law that a `length.fit` job finds."""
+
+    kinds = ("length.fit",)
+
+
+class DependenceRef(JobRef):
+    """The process that a `length.dependence` job finds."""
+
+    kinds = ("length.dependence",)
 
 
 class InlineTable(Model):
@@ -86,6 +100,16 @@ Table: TypeAlias = Annotated[
 FieldOrFit: TypeAlias = Annotated[
     Annotated[FitRef, Tag("<job>")] | Annotated[AnyField, Tag("<model>")],
     by_key('{"model": NAME, ...} or {"job": ID of a fit}', "model", "job"),
+]
+StrengthOrFit: TypeAlias = Annotated[
+    Annotated[StrengthRef, Tag("<job>")]
+    | Annotated[NormalStrength, Tag("<mean>")]
+    | Annotated[WeibullStrength, Tag("<shape>")],
+    by_key('{"mean", "sd", "length_m"}, {"scale", "shape", "length_m"} or {"job": ID}', "job", "mean", "shape"),
+]
+DependenceOrFit: TypeAlias = Annotated[
+    Annotated[DependenceRef, Tag("<job>")] | Annotated[Arma, Tag("<process>")],
+    by_key('{"ar": [...], "ma": [...]} or {"job": ID}', "job", otherwise="<process>"),
 ]
 
 

@@ -3,13 +3,21 @@
 from typing import Any
 
 from stayline.analyses.base import Analysis
+from stayline.analyses.length_dependence import LengthDependence
+from stayline.analyses.length_fit import LengthFit
 from stayline.analyses.sn_fit import SnFit
+from stayline.analyses.tendon_endurance import TendonEndurance
 from stayline.analyses.tendon_life import TendonLife
+from stayline.analyses.tendon_strength import TendonStrength
 from stayline.errors import unknown
 
 _ALL: tuple[type[Analysis[Any]], ...] = (
     SnFit,
+    LengthFit,
+    LengthDependence,
+    TendonStrength,
     TendonLife,
+    TendonEndurance,
 )
 ANALYSES = {analysis.kind: analysis for analysis in _ALL}
 

@@ -1,60 +1,53 @@
 from collections.abc import Iterator
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, StrictBool, model_validator
 
 from stayline import examples
 from stayline.analyses import tendon_notices, tendon_tables
 from stayline.analyses.base import Analysis, Findings, Part
+from stayline.analyses.tendon_life_summary import Approximation, Asymptotic, Failure, Life, Record, TendonLifeSummary
 from stayline.analyses.tendon_params import TendonParams
 from stayline.figures.tendon_life import breaks_figure, life_figure
-from stayline.schema import Cycles, Model, Stress, Unbounded
+from stayline.hazard import Floats
+from stayline.schema import Cycles, Number, Positive, Stress
 from stayline.seeds import setup_stream, shard_sizes, shard_stream
+from stayline.tendon import asymptotic
 from stayline.tendon.bounds import LifeBounds
-from stayline.tendon.clocks import miner_clock, probability_clock, step_up
 from stayline.tendon.distribution import LifeDistribution
-from stayline.tendon.sequence import BreakSequence
+from stayline.tendon.history import History, plausibility
 from stayline.tendon.simulation import LifeSimulation
-from stayline.tendon.wire import Wire
 
 _DRAWS_A_SHARD = 50_000_000
 
 
 class TendonLifeParams(TendonParams):
-    stress_range: Stress
-    """In each wire while none is broken."""
+    stress_range: Stress | None = None
+    """In each wire while none is broken. Give this or a `spectrum`."""
+    history: History | None = None
+    """Wire breaks recorded so far. Lives are then conditional on them, and still counted from new."""
     at_cycles: Annotated[list[Cycles], Field(max_length=100)] = []
     """Ages at which to give the probability of failure."""
+    cycles_per_year: Annotated[Number, Field(ge=1e-3, le=1e12)] | None = None
+    at_years: Annotated[list[Annotated[Positive, Field(le=1e6)]], Field(max_length=100)] = []
+    asymptotic: StrictBool = False
+    """Also give the Poisson and Gumbel approximations, with their errors."""
 
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if (self.stress_range is None) == (self.spectrum is None):
+            raise ValueError("give either stress_range or spectrum")
+        if self.at_years and not self.cycles_per_year:
+            raise ValueError("at_years needs cycles_per_year")
+        if self.history and (broken := len(self.history.break_cycles)) >= self.fatal_break:
+            raise ValueError(f"the history already has {broken} breaks, and the tendon is spent at {self.fatal_break}")
+        return self
 
-class Life(Model):
-    probability: float
-    cycles: Unbounded
-    """Null if the tendon fails less often than this, however long it is loaded."""
-    interval: tuple[Unbounded, Unbounded]
-    """95%, from sampling alone."""
-    bounds: tuple[Unbounded, Unbounded] | None
-    """Exact: the lives if the last stress, and the first, acted throughout. Null where they do not hold."""
-
-
-class Failure(Model):
-    cycles: float
-    probability: float
-    interval: tuple[float, float]
-    bounds: tuple[float, float] | None
-
-
-class TendonLifeSummary(Model):
-    life: list[Life]
-    failure: list[Failure]
-    never_fails: float
-    """The probability of an infinite life."""
-    never_fails_interval: tuple[float, float]
-    breaks: int
-    final_stress_range: float
-    """In each wire while the last break is awaited."""
-    samples: int
+    @property
+    def ages(self) -> Floats:
+        return np.append(self.at_cycles, np.multiply(self.at_years, self.cycles_per_year or 0))
 
 
 class TendonLife(Analysis[TendonLifeParams]):
@@ -76,66 +69,98 @@ class TendonLife(Analysis[TendonLifeParams]):
 
     def prepare(self) -> None:
         params = self.params
-        assert params.seed is not None
-        self._seed, self._field = params.seed, self.inputs.field(params.field)
-        self._stresses = params.stress_range * step_up(params.wires, np.arange(params.fatal_break))
-        clock = probability_clock(Wire(self._field, params.length_m), params.wires, params.stress_range)
-        if params.transfer == "miner":
-            clock = miner_clock(clock, self._field.life(0.5, self._stresses))
-        self._sequence = BreakSequence(clock, params.wires, params.fatal_break)
-        self._simulation = LifeSimulation(
-            self._sequence, params.seed, min(params.probabilities, default=1.0), min(params.at_cycles, default=np.inf)
-        )
+        tendon, self._notices = params.tendon(self.inputs, params.stress_range)
+        self._tendon = replace(tendon, history=params.history)
+        self._dependence = tendon.sample_dependence(params.drawn_seed, params.samples // 5)
+        self._sequence = self._tendon.sequence(self._dependence)
+        self._ahead = params.ages - self._sequence.age
+        smallest, shortest = min(params.probabilities, default=1.0), self._ahead[self._ahead > 0].min(initial=np.inf)
+        self._simulation = LifeSimulation(self._sequence, params.drawn_seed, smallest, shortest)
         self._sizes = shard_sizes(params.samples, _DRAWS_A_SHARD // self._sequence.steps)
         self.shards = 0 if self._sequence.immortal else len(self._sizes)
 
     def shard(self, index: int) -> Part:
-        tally = self._simulation.tally(shard_stream(self._seed, index), self._sizes[index])
+        tally = self._simulation.tally(shard_stream(self.params.drawn_seed, index), self._sizes[index])
         return {"tally": tally, "grid": self._simulation.grid}
 
     def finish(self, parts: Iterator[Part]) -> Findings:
-        params = self.params
+        params, tendon, sequence = self.params, self._tendon, self._sequence
         distribution = self._simulation.distribution(((part["tally"], part["grid"]) for part in parts), self._sizes)
-        smallest = min([1e-3, *params.probabilities, *distribution.failure(np.array(params.at_cycles)).high])
-        bounds = LifeBounds(self._sequence)
-        exact = bounds if bounds.hold_down_to(max(smallest, 1e-15)) else None
+        distribution = self._simulation.with_doubt(distribution, tendon, self._dependence)
+        asked = [*params.probabilities, *distribution.failure(self._ahead[self._ahead > 0]).high]
+        smallest = max(min([1e-3, *asked]), 1e-15)
+        bounds = LifeBounds(sequence)
+        exact = bounds if bounds.hold_down_to(smallest) else None
         summary = self._summarise(distribution, exact)
 
-        cdf = tendon_tables.life_cdf(distribution, exact, smallest)
-        breaks = tendon_tables.break_sequence(self._sequence, self._stresses, setup_stream(self._seed, "breaks"))
-        caption = f"{params.wires} wires, {params.length_m:g} m, {params.stress_range:g} MPa"
-        figures = {
-            "life": life_figure(cdf, f"{caption}; spent at break {params.fatal_break}"),
-            "breaks": breaks_figure(breaks, caption),
-        }
+        cdf = tendon_tables.life_cdf(distribution, exact, smallest, sequence.age)
+        rng = setup_stream(params.drawn_seed, "breaks")
+        breaks = tendon_tables.break_sequence(sequence, tendon.stresses[:, -1], rng)
+        load = f"{'a spectrum up to ' * bool(params.spectrum)}{tendon.loading.highest:.4g} MPa"
+        caption = f"{params.wires} wires, {params.length_m:g} m, {load}; spent at break {tendon.breaks}"
+        recorded = np.array(params.history.break_cycles if params.history else [])
+        figures = {"life": life_figure(cdf, caption), "breaks": breaks_figure(breaks, recorded, caption)}
         warnings = [
-            *tendon_notices.about_field(self._field, self._stresses[0], self._stresses[-1]),
-            *tendon_notices.about_sampling(
-                [(life.probability, life.cycles, life.interval) for life in summary.life],
-                [(failure.cycles, failure.probability, failure.interval) for failure in summary.failure],
-            ),
+            *(tendon_notices.about_history(summary.history) if summary.history else []),
+            *tendon_notices.about_stresses(tendon, params),
+            *tendon_notices.about_sampling(summary.life, summary.failure),
             *([] if exact else [tendon_notices.NO_BOUNDS]),
+            *self._notices,
         ]
         return Findings(summary, {"life_cdf": cdf, "breaks": breaks}, figures, warnings)
 
     def _summarise(self, distribution: LifeDistribution, bounds: LifeBounds | None) -> TendonLifeSummary:
-        probabilities, ages = np.array(self.params.probabilities), np.array(self.params.at_cycles)
-        lives, failures = distribution.life(probabilities), distribution.failure(ages)
-        life_bounds = bounds.life(probabilities).T.tolist() if bounds else [None] * len(probabilities)
-        failure_bounds = bounds.failure(ages).T.tolist() if bounds else [None] * len(ages)
-        ever = distribution.ever_fails
+        params, sequence, ever = self.params, self._sequence, distribution.ever_fails
+        probabilities, extras = np.array(params.probabilities), dict[str, Any]()
+        if params.history:
+            expected, so_many, so_few = plausibility(sequence)
+            extras["history"] = Record(
+                breaks=sequence.broken, expected_breaks=expected, probability=so_many, probability_of_so_few=so_few
+            )
+        if params.asymptotic:
+            extras["asymptotic"] = self._approximate(probabilities, sequence.age + distribution.life(probabilities)[0])
         return TendonLifeSummary(
-            life=[
-                Life(probability=probability, cycles=value, interval=(low, high), bounds=exact)
-                for probability, value, low, high, exact in zip(probabilities, *lives, life_bounds, strict=True)
-            ],
-            failure=[
-                Failure(cycles=age, probability=value, interval=(low, high), bounds=exact)
-                for age, value, low, high, exact in zip(ages, *failures, failure_bounds, strict=True)
-            ],
+            life=list(self._lives(probabilities, distribution, bounds)),
+            failure=list(self._failures(distribution, bounds)),
             never_fails=1 - ever.value,
-            never_fails_interval=(0, 0) if self._sequence.mortal else (1 - ever.high, 1 - ever.low),
-            breaks=self.params.fatal_break,
-            final_stress_range=self._stresses[-1],
-            samples=self.params.samples,
+            never_fails_interval=(0, 0) if sequence.mortal else (1 - ever.high, 1 - ever.low),
+            breaks=sequence.breaks,
+            final_stress_range=self._tendon.stresses[-1, -1],
+            samples=params.samples,
+            **extras,
+        )
+
+    def _lives(self, asked: Floats, distribution: LifeDistribution, bounds: LifeBounds | None) -> Iterator[Life]:
+        age, yearly = self._sequence.age, self.params.cycles_per_year
+        limits = (age + bounds.life(asked)).T.tolist() if bounds else [None] * len(asked)
+        for probability, ahead, *ends, exact in zip(asked, *distribution.life(asked), limits, strict=True):
+            row = {"probability": probability, "cycles": age + ahead, "interval": [age + end for end in ends]}
+            if yearly:
+                row |= {"years": row["cycles"] / yearly, "years_interval": [end / yearly for end in row["interval"]]}
+            if self.params.history:
+                row |= {"remaining_cycles": ahead} | ({"remaining_years": ahead / yearly} if yearly else {})
+            yield Life(**row, bounds=exact)
+
+    def _failures(self, distribution: LifeDistribution, bounds: LifeBounds | None) -> Iterator[Failure]:
+        ages, yearly = self.params.ages, self.params.cycles_per_year
+        limits = bounds.failure(self._ahead).T.tolist() if bounds else [None] * len(ages)
+        for age, value, low, high, exact in zip(ages, *distribution.failure(self._ahead), limits, strict=True):
+            years = {"years": age / yearly} if yearly else {}
+            yield Failure(cycles=age, probability=value, interval=(low, high), bounds=exact, **years)
+
+    def _approximate(self, probabilities: Floats, simulated: Floats) -> Asymptotic:
+        def beside_simulated(lives: Floats) -> list[Approximation]:
+            return [
+                Approximation(
+                    probability=probability,
+                    cycles=life,
+                    relative_error=life / exact - 1 if np.isfinite(life + exact) else None,
+                )
+                for probability, life, exact in zip(probabilities, lives, simulated, strict=True)
+            ]
+
+        return Asymptotic(
+            mean_breaks=asymptotic.poisson_mean(self._sequence, probabilities).tolist(),
+            poisson=beside_simulated(asymptotic.poisson_life(self._sequence, probabilities)),
+            gumbel=beside_simulated(asymptotic.gumbel_life(self._sequence, probabilities, self._tendon.pieces.count)),
         )

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from stayline.analyses.tendon_life_summary import Failure, Life, Record
+from stayline.analyses.tendon_params import TendonParams
 from stayline.notices import Notice
-from stayline.sn.field import SnField
+from stayline.tendon.model import Tendon
 
+_IMPLAUSIBLE = 0.01
 NO_BOUNDS = Notice(
     code="no_bounds",
     message="The exact bounds are left out: they need percentile curves that draw together as stress rises, and "
@@ -12,8 +15,16 @@ NO_BOUNDS = Notice(
 )
 
 
-def about_field(field: SnField, lowest: float, highest: float) -> Iterator[Notice]:
-    """`lowest` and `highest` are the stress ranges that decide the result."""
+def about_stresses(tendon: Tendon, params: TendonParams) -> Iterator[Notice]:
+    field, (lowest, highest) = tendon.field, tendon.telling_stresses()
+    peaks = (params.min_stress + tendon.loading.highest * tendon.pieces.hottest) * tendon.step_ups
+    if params.static_strength and peaks[-1] > params.static_strength:
+        message = (
+            f"With {(peaks <= params.static_strength).sum()} wires broken, the stress in the others passes their "
+            f"static strength of {params.static_strength:g} MPa. The tendon would then fail at once, and these lives "
+            "are too long; lower breaks."
+        )
+        yield Notice(code="static_strength", message=message)
     if (tested := field.supported_stress_range) and (lowest < tested[0] or highest > tested[1]):
         message = (
             f"The wires carry {lowest:.4g} to {highest:.4g} MPa, but the field rests on {tested[0]:.4g} to "
@@ -28,17 +39,29 @@ def about_field(field: SnField, lowest: float, highest: float) -> Iterator[Notic
         yield Notice(code="field_taken_as_exact", message=message)
 
 
-def about_sampling(
-    lives: Sequence[tuple[float, float | None, tuple[float | None, float | None]]],
-    failures: Sequence[tuple[float, float, tuple[float, float]]],
-) -> Iterator[Notice]:
-    """Each item is what was asked, the estimate and its interval."""
+def about_history(record: Record) -> Iterator[Notice]:
+    expected = f"Against {record.expected_breaks:.3g} expected, the chance of"
+    if record.probability < _IMPLAUSIBLE:
+        message = (
+            f"{expected} {record.breaks} or more breaks by now is {record.probability:.2g}. Suspect corrosion or a "
+            "wrong field: the remaining life assumes that the survivors follow the field, and may be far too long."
+        )
+        yield Notice(code="implausible_history", message=message)
+    if record.probability_of_so_few < _IMPLAUSIBLE:
+        message = (
+            f"{expected} no more than {record.breaks} breaks by now is {record.probability_of_so_few:.2g}. Breaks may "
+            "have gone unnoticed, or the field or the stress may be too severe."
+        )
+        yield Notice(code="too_few_breaks", message=message)
+
+
+def about_sampling(lives: Sequence[Life], failures: Sequence[Failure]) -> Iterator[Notice]:
     vague = [
-        f"the life at probability {asked:g}"
-        for asked, _, (low, high) in lives
-        if low is not None and (high is None or high > 1.2 * low)
+        f"the life at probability {life.probability:g}"
+        for life in lives
+        if life.interval[0] is not None and (life.interval[1] is None or life.interval[1] > 1.2 * life.interval[0])
     ]
-    vague += [f"the probability at {asked:g} cycles" for asked, _, (low, high) in failures if high > 2 * low]
+    vague += [f"the probability at {row.cycles:g} cycles" for row in failures if row.interval[1] > 2 * row.interval[0]]
     if vague:
         message = f"Too few samples decide {', '.join(vague[:5])}. Read the interval and bounds, or raise samples."
         yield Notice(code="imprecise", message=message)

@@ -17,7 +17,7 @@ _SEQUENCE_DRAWS = 2_000_000
 _PERCENTS = (5, 50, 95)
 
 
-def life_cdf(distribution: LifeDistribution, bounds: LifeBounds | None, smallest: float) -> pa.Table:
+def life_cdf(distribution: LifeDistribution, bounds: LifeBounds | None, smallest: float, age: float) -> pa.Table:
     """From about the probability `smallest` up to 99.9%."""
     scores = np.linspace(special.ndtri(max(smallest, 1e-15)), special.ndtri(0.999), _CDF_ROWS)
     cycles = np.unique(distribution.life(special.ndtr(scores)).value)
@@ -25,7 +25,14 @@ def life_cdf(distribution: LifeDistribution, bounds: LifeBounds | None, smallest
     value, low, high = distribution.failure(cycles)
     lower, upper = bounds.failure(cycles) if bounds else [pa.nulls(len(cycles), pa.float64())] * 2
     return pa.table(
-        {"cycles": cycles, "probability": value, "low": low, "high": high, "lower_bound": lower, "upper_bound": upper}
+        {
+            "cycles": age + cycles,
+            "probability": value,
+            "low": low,
+            "high": high,
+            "lower_bound": lower,
+            "upper_bound": upper,
+        }
     )
 
 

@@ -6,7 +6,9 @@ scan, so they are an example and not for design.
 
 import csv
 import json
+import random
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 WIRE_TESTS = Path(__file__).with_name("empa_wires.csv")
@@ -26,3 +28,18 @@ WIRE_FIELD = {
 def wire_test_columns() -> dict[str, list[Any]]:
     rows = list(csv.DictReader(WIRE_TESTS.read_text(encoding="utf-8").splitlines()))
     return {name: [json.loads(row[name]) for row in rows] for name in rows[0]}
+
+
+def synthetic_strengths() -> dict[str, list[float]]:
+    """Synthetic: 60 tensile tests at each of two lengths, of a wire that is normal (368, 17 MPa) at 4 m."""
+    draw, lengths = random.Random(1).random, [1.0] * 60 + [16.0] * 60
+    values = [round(NormalDist(368, 17).inv_cdf(1 - draw() ** (4 / length)), 1) for length in lengths]
+    return {"value": values, "length_m": lengths}
+
+
+def synthetic_consecutive_pieces() -> dict[str, list[float]]:
+    """Synthetic: the strengths of 200 consecutive pieces, from a process with `ar = [0.8]`."""
+    draw, scores = random.Random(1).random, [0.0]
+    while len(scores) < 200:
+        scores.append(0.8 * scores[-1] + 0.6 * NormalDist().inv_cdf(draw()))
+    return {"value": [round(368 + 17 * score, 1) for score in scores]}

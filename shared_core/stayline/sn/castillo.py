@@ -43,6 +43,9 @@ class Castillo(SnField):
     def log_life(self, log_hazard: Values, stress: Values) -> Floats:
         return self._log_life_at(self.location + self.scale * np.exp(log_hazard / self.shape), stress)
 
+    def incubation(self, stress: Floats) -> Floats:
+        return self._log_life_at(np.linspace(0, self.location, 300)[:, None], stress)
+
     def _log_life_at(self, normalised: Values, stress: Values) -> Floats:
         factor = self._stress_factor(stress)
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -36,21 +36,27 @@ class SnField(Model):
     def log_density(self, log_cycles: Values, stress: Values) -> Floats:
         """The log of the density of `ln N`."""
 
+    def incubation(self, stress: Floats) -> Floats:
+        """Rows of `ln N` at equal damage before any failure is possible, for models that follow damage so early."""
+        return np.empty((0, len(stress)))
+
     @property
     def supported_stress_range(self) -> tuple[float, float] | None:
         """Where the field rests on data, if that is known."""
         return self.tested_stress_range
 
-    def length_shift(self, length_m: Values | None) -> Values:
-        """What the weakest-link law adds to `ln H` at another length."""
-        if length_m is None:
-            return 0.0
+    @property
+    def stated_length_m(self) -> float:
         if self.length_m is None:
             raise InputError(
                 "is needed to scale the field to another length: give the length of the tested specimens",
                 field="field.length_m",
             )
-        return np.log(length_m / self.length_m)
+        return self.length_m
+
+    def length_shift(self, length_m: Values | None) -> Values:
+        """What the weakest-link law adds to `ln H` at another length."""
+        return 0.0 if length_m is None else np.log(length_m / self.stated_length_m)
 
     def cdf(self, cycles: Values, stress: Values, length_m: float | None = None) -> Floats:
         """The probability of failure within `cycles`."""

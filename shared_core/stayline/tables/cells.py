@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from stayline.errors import InputError
 from stayline.hazard import Floats
 
-_YES = ["true", "yes", "1", "1.0", "runout", "run-out"]
+_YES = ["true", "yes", "1", "1.0", "runout", "run-out", "censored"]
 _NO = ["false", "no", "0", "0.0", "failure", "failed"]
 
 
@@ -53,7 +53,7 @@ class Cells:
     def flags(self) -> NDArray[np.bool_]:
         words = pc.utf8_lower(self.text())
         yes, no = (pc.is_in(words, pa.array(marks)).to_numpy(zero_copy_only=False) for marks in (_YES, _NO))
-        self.refuse(~(yes | no), "must be true for a run-out or false for a failure")
+        self.refuse(~(yes | no), "must be true for a run-out or censored test, or false for a failure")
         return yes
 
     def as_found(self) -> pa.Array:

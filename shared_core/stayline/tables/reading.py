@@ -10,7 +10,7 @@ import pyarrow as pa
 from stayline.errors import InputError, TooLargeError, unknown
 from stayline.tables.cells import Cells
 from stayline.tables.kinds import SN_TESTS, Kind, Role
-from stayline.tables.sources import Source
+from stayline.tables.sources import Source, check_names
 
 _LARGEST_WHOLE_TABLE = 2**28
 _SAYS_FAILED = re.compile(r"fail|broke|fractur", re.IGNORECASE)
@@ -28,7 +28,7 @@ class Reading:
     def __init__(self, source: Source, kind: Kind, options: Options | None = None) -> None:
         self._source, self._kind, self._options = source, kind, options or Options()
         self.notes: list[str] = []
-        self._headers = self._match_roles() if kind.roles else {name: name for name in source.names}
+        self._headers = self._match_roles() if kind.roles else self._rename()
         self.unread = [name for name in source.names if name not in self._headers.values()]
         self.units = {role.name: role.unit for role in kind.roles}
         self._check_options()
@@ -59,8 +59,18 @@ class Reading:
             raise InputError("gives one column two roles", field="column")
         return headers
 
+    def _rename(self) -> dict[str, str]:
+        """Without roles, `column` gives a column another name."""
+        names, new_names = self._source.names, {header: name for name, header in self._options.columns.items()}
+        for header, name in new_names.items():
+            if header not in names:
+                raise unknown("column", header, map(repr, names), field="column")
+            self.notes.append(f"{name} is read from {header!r}.")
+        check_names(renamed := [new_names.get(name, name) for name in names])
+        return dict(zip(renamed, names, strict=True))
+
     def _check_options(self) -> None:
-        roles = [role.name for role in self._kind.roles]
+        roles = [role.name for role in self._kind.roles] or list(self._headers)
         for name in self._options.columns.keys() - roles:
             raise unknown(f"{self._kind.name} role", name, roles, field="column")
         scalable = [name for name in self._headers if name != "runout"]
@@ -106,8 +116,8 @@ class Reading:
         # Whether a column is numbers depends on all of it.
         whole = _gather(batch for _, batch in self._raw_batches())
         columns = {}
-        for name in whole.column_names:
-            cells, factor = Cells(name, whole[name].combine_chunks()), self._options.scales.get(name)
+        for name, header in self._headers.items():
+            cells, factor = Cells(header, whole[header].combine_chunks()), self._options.scales.get(name)
             columns[name] = Cells(name, pa.array(cells.numbers() * factor)).as_found() if factor else cells.as_found()
         yield pa.record_batch(columns)
 

@@ -29,20 +29,21 @@ class Source(ABC):
     @abstractmethod
     def batches(self, names: list[str]) -> Iterator[pa.RecordBatch]: ...
 
-    def _name_columns(self, names: list[str]) -> None:
-        if len(names) > MOST_COLUMNS:
-            raise TooLargeError(f"the table has {len(names):,} columns, and the limit is {MOST_COLUMNS:,}")
-        if any(len(name) > LONGEST_NAME or not name.isprintable() for name in names):
-            raise InputError(f"a column's name must be printable and at most {LONGEST_NAME} characters long")
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise InputError(f"more than one column is named {repeated[0]!r}")
-        self.names = names
+
+def check_names(names: list[str]) -> list[str]:
+    if len(names) > MOST_COLUMNS:
+        raise TooLargeError(f"the table has {len(names):,} columns, and the limit is {MOST_COLUMNS:,}")
+    if any(len(name) > LONGEST_NAME or not name.isprintable() for name in names):
+        raise InputError(f"a column's name must be printable and at most {LONGEST_NAME} characters long")
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"more than one column is named {repeated[0]!r}")
+    return names
 
 
 class MemorySource(Source):
     def __init__(self, table: pa.Table) -> None:
         self._table, self.rows = table, table.num_rows
-        self._name_columns(table.column_names)
+        self.names = check_names(table.column_names)
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, list[Any]]) -> "MemorySource":
@@ -64,7 +65,7 @@ class ParquetSource(Source):
             self._file = pq.ParquetFile(file, buffer_size=2**20, pre_buffer=False)
         metadata = self._file.metadata
         self.rows, self.metadata = metadata.num_rows, metadata.metadata or {}
-        self._name_columns(self._file.schema_arrow.names)
+        self.names = check_names(self._file.schema_arrow.names)
         if any(metadata.row_group(i).total_byte_size > _LARGEST_ROW_GROUP for i in range(metadata.num_row_groups)):
             raise TooLargeError("a Parquet row group unpacks to more than 2 GiB; write the file in smaller groups")
 
@@ -86,7 +87,7 @@ class CsvSource(Source):
             names = [name.strip() for name in next(csv.reader([header]), [])]
         if not names or (len(names) == 1 and any(mark in header for mark in ";\t|")):
             raise InputError("the first line must name the columns, separated by commas")
-        self._name_columns(names)
+        self.names = check_names(names)
 
     def batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
         reading = pa.csv.ReadOptions(column_names=self.names, skip_rows=1, use_threads=False)

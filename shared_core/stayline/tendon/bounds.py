@@ -41,7 +41,8 @@ class LifeBounds:
             middle = (low + high) / 2
             reached = self._sequence.elapsed(self._last_and_first, np.exp(middle)) - self._head_start() <= cycles
             low, high = np.where(reached, middle, low), np.where(reached, high, middle)
-        return special.betainc(*self._beta, np.where(low > _LOWEST_LEVEL, hazard.to_probability(low), 0.0))[::-1]
+        is_possible = (low > _LOWEST_LEVEL) & (cycles > 0)
+        return special.betainc(*self._beta, np.where(is_possible, hazard.to_probability(low), 0.0))[::-1]
 
     def _head_start(self) -> Floats:
         # A tendon too young for any wire to break has its age taken off the first clock only.

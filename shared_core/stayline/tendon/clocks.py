@@ -18,17 +18,12 @@ Stages: TypeAlias = NDArray[np.int64]
 Clock: TypeAlias = Callable[[Stages, Floats], Floats]
 
 
-def step_up(wires: int, broken: Stages | int) -> Floats:
-    """The factor on each surviving wire's stress."""
-    return wires / (wires - np.asarray(broken))
-
-
-def probability_clock(wire: Wire, wires: int, stress: float) -> Clock:
-    """A wire keeps its probability level when the stress steps up."""
+def probability_clock(wire: Wire, stresses: Floats, share: float = 1.0) -> Clock:
+    """A wire keeps its probability level from each of `stresses` to the next. The cycles outside `share` are idle."""
 
     def clock(broken: Stages, log_hazard: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.exp(wire.log_life(log_hazard, stress * step_up(wires, broken)))
+            return np.exp(wire.log_life(log_hazard, stresses[broken])) / share
 
     return clock
 

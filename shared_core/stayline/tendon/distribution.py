@@ -46,13 +46,21 @@ class LifeDistribution:
         curves = np.array([value, low, high])
         return cls(cycles, Estimates(*curves[:, :-1]), Estimates(*curves[:, -1]))
 
+    def widened(self, lives: Floats, log_doubts: Floats) -> "LifeDistribution":
+        """Add to the band an independent error, given as its 95% half-width in `ln N` at some lives."""
+        factor = np.exp(np.interp(np.log(self.cycles), np.log(lives), log_doubts))
+        value, low, high = self.cdf
+        earlier, later = (np.interp(self.cycles * factor**sign, self.cycles, value) for sign in (-1, 1))
+        low = np.maximum(value - np.hypot(value - low, value - earlier), 0)
+        high = value + np.hypot(high - value, later - value)
+        return self.joined(self.cycles, np.array([value, low, high]), np.array(self.ever_fails))
+
     def failure(self, cycles: Floats) -> Estimates:
         value, low, high = (np.interp(cycles, self.cycles, curve) for curve in self.cdf)
         # Outside the bins, only the bound on one side is known.
         before, after = cycles < self.cycles[0], cycles > self.cycles[-1]
-        return Estimates(
-            np.where(before, 0.0, value), np.where(before, 0.0, low), np.where(after, self.ever_fails.high, high)
-        )
+        high = np.where(after, self.ever_fails.high, high) * (cycles > 0)
+        return Estimates(np.where(before, 0.0, value), np.where(before, 0.0, low), high)
 
     def life(self, probabilities: Floats) -> Estimates:
         return Estimates(

@@ -8,20 +8,24 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy import special
 
+from stayline.estimates import Z_95
 from stayline.hazard import Floats
-from stayline.seeds import setup_stream
+from stayline.seeds import setup_stream, shard_stream
 from stayline.tendon.distribution import LifeDistribution, plain_cdf, weighted_cdf
 from stayline.tendon.histogram import Bins
 from stayline.tendon.kernel import LifeKernel
+from stayline.tendon.model import Tendon
 from stayline.tendon.samplers import PlainSampler, Sampler
 from stayline.tendon.sequence import BreakSequence
 from stayline.tendon.tilting import tilts
+from stayline.tendon.wire import Dependence
 
 _DRAWS_AT_ONCE = 2**16
 _PILOT_TENDONS = 4096
 _PILOT_DRAWS = 2**18
 _PLAIN_REACH = 0.01
 _PLAIN_PER_TILTED = 4
+_STRETCH_GROUPS = 40
 
 
 @dataclass
@@ -69,8 +73,11 @@ class LifeSimulation:
 
         rng = setup_stream(seed, "bins")
         pilot = int(np.clip(_PILOT_DRAWS // sequence.steps, 200, _PILOT_TENDONS))
-        for sampler, (longest, shortest) in zip(samplers, pairwise(chain(limits, [np.inf])), strict=True):
-            lives = np.sort(sequence.lives(sampler.sample_rises(rng, pilot)))
+        self._pilots = [sampler.sample_rises(rng, pilot) for sampler in samplers]
+        for sampler, rises, (longest, shortest) in zip(
+            samplers, self._pilots, pairwise(chain(limits, [np.inf])), strict=True
+        ):
+            lives = np.sort(sequence.lives(rises))
             if longest < np.inf:
                 lives = np.minimum(lives[pilot // 8 :], longest)
             self._runs.append(_Run(sequence, sampler, Bins.around(np.append(lives, [shortest, longest])), longest))
@@ -107,3 +114,35 @@ class LifeSimulation:
             if shortest == np.inf:
                 break
         return LifeDistribution.joined(np.concatenate(cycles), np.concatenate(curves, axis=1), cdf[:, -1])
+
+    def _stretch(self, other: BreakSequence) -> tuple[Floats, Floats]:
+        """Lives, and by how much in logs the same tendons' lives differ on average in another sequence."""
+        rises = np.concatenate(self._pilots)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            here, there = np.log(self.sequence.lives(rises)), np.log(other.lives(rises))
+        both = np.isfinite(here) & np.isfinite(there)
+        if both.sum() < _STRETCH_GROUPS:
+            return np.ones(1), np.zeros(1)
+        groups = np.array_split(np.flatnonzero(both)[np.argsort(here[both])], _STRETCH_GROUPS)
+        means = np.array([[here[group].mean(), (there[group] - here[group]).mean()] for group in groups])
+        return np.exp(means[:, 0]), np.abs(means[:, 1])
+
+    def with_doubt(self, distribution: LifeDistribution, tendon: Tendon, law: Dependence | None) -> LifeDistribution:
+        """Carry the sampling error of the dependent wire's law into the band."""
+        if not (law and self._runs):
+            return distribution
+        return distribution.widened(*self._stretch(tendon.sequence(law, Z_95)))
+
+
+def simulate(
+    tendon: Tendon,
+    dependence: Dependence | None,
+    seed: int,
+    samples: int,
+    smallest_probability: float,
+    shortest_life: float = np.inf,
+) -> LifeDistribution:
+    """All in one shard."""
+    simulation = LifeSimulation(tendon.sequence(dependence), seed, smallest_probability, shortest_life)
+    shards = [(simulation.tally(shard_stream(seed, 0), samples), simulation.grid)]
+    return simulation.with_doubt(simulation.distribution(shards, [samples]), tendon, dependence)
