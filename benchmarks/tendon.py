@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy import signal
 
 import stayline
-from benchmarks.measuring import Figure, at_least, best_seconds
+from benchmarks.measuring import Figure, at_least, at_most, best_seconds
 
 WIRES, PIECES, BREAKS, STRESS = 200, 150, 10, 200
 FIELD = {"model": "basquin", "slope": 4, "log10_intercept": 16.2, "sigma_log10": 0.2, "length_m": 2}
@@ -18,20 +19,47 @@ def median_life(**params: Any) -> float:
     return stayline.run("tendon.life", TENDON | params).summary["life"][1]["cycles"]
 
 
-def direct_median_life() -> float:
+def direct_median_life(ar: float = 0.0, ma: float = 0.0) -> float:
     """Vectorised NumPy: a normal score for every piece, the weakest of each wire, and then the breaks in turn."""
     rng, stresses = np.random.default_rng(1), STRESS * WIRES / (WIRES - np.arange(BREAKS))
     lives = []
     for _ in range(_DIRECT_TENDONS // 20):
         scores = rng.standard_normal((20, WIRES, PIECES))
+        if ar:
+            state_sd = (ar - ma) / np.sqrt(1 - ar**2)
+            start = state_sd * rng.standard_normal((20, WIRES, 1))
+            scores = signal.lfilter([1, -ma], [1, -ar], scores, zi=start)[0] / np.hypot(1, state_sd)
         factors = 10 ** (0.2 * np.sort(scores.min(axis=2), axis=1)[:, :BREAKS])
         lives.append(np.diff(factors, prepend=0) @ (10**16.2 / stresses**4))
     return float(np.median(lives))
 
 
+def _against_direct(name: str, target: float, samples: int, ar: float = 0.0, ma: float = 0.0) -> Figure:
+    params = {"samples": samples, "dependence": {"ar": [ar], "ma": [ma]}}
+    np.testing.assert_allclose(median_life(**params), direct_median_life(ar, ma), rtol=0.01)
+    fast, direct = best_seconds(lambda: median_life(**params), lambda: direct_median_life(ar, ma))
+    ours, theirs = samples / fast, _DIRECT_TENDONS / direct
+    return at_least(name, ours / theirs, target, f"{ours / 1e6:.3g} million tendons/s against {theirs:,.0f}")
+
+
 def measure() -> Iterator[Figure]:
-    np.testing.assert_allclose(median_life(), direct_median_life(), rtol=0.01)
-    fast, direct = best_seconds(lambda: median_life(samples=10**7), direct_median_life)
-    ours, theirs = 10**7 / fast, _DIRECT_TENDONS / direct
-    detail = f"{ours / 1e6:.1f} million tendons/s against {theirs:,.0f}"
-    yield at_least("1e7 tendons, speed over direct NumPy", ours / theirs, 2000, detail)
+    yield _against_direct("1e7 tendons, speed over direct NumPy", 2000, 10**7)
+    yield _against_direct("1e6 ARMA(1,1) tendons with set-up, speed over direct `lfilter`", 100, 10**6, 0.9, 0.15)
+
+    small, large = best_seconds(
+        lambda: median_life(samples=10**7), lambda: median_life(samples=10**7, wires=10_000, length_m=30_000)
+    )
+    yield at_most(
+        "Time for 50 times the wires and 100 times the length",
+        large / small,
+        1.2,
+        f"{large:.2f} s against {small:.2f} s",
+    )
+
+    age = stayline.run("tendon.life", TENDON | {"probabilities": [1e-9]}).summary["life"][0]["cycles"]
+    rare_run = TENDON | {"at_cycles": [age], "seed": 2}
+    ordinary, rare = best_seconds(median_life, lambda: stayline.run("tendon.life", rare_run))
+    (row,) = stayline.run("tendon.life", rare_run).summary["failure"]
+    error = 100 * (row["interval"][1] / row["probability"] - 1)
+    yield at_most("A probability of 1e-9, half-width of its interval", error, 5, "1e6 samples", unit="%")
+    yield at_most("Its time over an ordinary run's", rare / ordinary, 10, f"{rare:.2f} s against {ordinary:.2f} s")

@@ -53,11 +53,12 @@ def castillo_lives_in_blocks(field, wires, pieces, breaks, blocks, history=None,
             v = factor * (np.logaddexp(b + v / factor, np.log(cycles)) - b)
         return v
 
-    age, v, recorded = np.exp(b), 0.0, np.array(history["break_cycles"] if history else [])
-    while history and age < history["age_cycles"]:
+    age, v, recorded = 0.0, -np.inf, np.array(history["break_cycles"] if history else [])
+    while age < (history["age_cycles"] if history else 100_000):
         v, age = one_pass(v, (recorded <= age).sum()), age + period
 
-    weakest = piece_scores(2 * tendons * wires, pieces, dependence).min(axis=1)
+    assert history or v < field["location"]
+    weakest = piece_scores(4 * tendons * wires, pieces, dependence).min(axis=1)
     limits = stats.weibull_min(field["shape"], field["location"], field["scale"]).ppf(special.ndtr(weakest))
     limits = np.sort(limits[limits > v][: tendons * (wires - len(recorded))].reshape(tendons, -1))
     limits, v, lives = limits[:, : breaks - len(recorded)], np.full(tendons, v), np.full(tendons, age)

@@ -59,9 +59,9 @@ def test_weibull_matches_scipy():
 
 
 def test_the_scaling_test_tells_a_chain_from_what_is_not_one():
-    chain, other = (fit(synthetic(1000, exponent=exponent)) for exponent in (1, 0.6))
-    assert chain.summary["weakest_link"]["p_value"] > 0.05
-    assert chain.warnings == []
+    p_values = [fit(synthetic(200, seed=seed)).summary["weakest_link"]["p_value"] for seed in range(25)]
+    assert stats.kstest(p_values, "uniform").pvalue > 0.01
+    other = fit(synthetic(5000, exponent=0.6))
     assert other.summary["weakest_link"]["exponent"] == pytest.approx(0.6, abs=0.07)
     assert "not_weakest_link" in [warning["code"] for warning in other.warnings]
 

@@ -29,8 +29,9 @@ def test_agrees_with_direct_simulation(model, transfer):
 
 
 @pytest.mark.parametrize("transfer", ["probability", "miner"])
-@pytest.mark.parametrize(("field", "age"), [(BASQUIN, 6e5), (CASTILLO, 2.5e5)])
-def test_the_exact_bounds_enclose_the_simulation(field, age, transfer):
+@pytest.mark.parametrize("field", [BASQUIN, CASTILLO])
+def test_the_exact_bounds_enclose_the_simulation(field, transfer):
+    age = life(field=field, transfer=transfer).summary["life"][0]["cycles"]
     summary = life(field=field, transfer=transfer, probabilities=[1e-6, 0.5], at_cycles=[age]).summary
     for row in summary["life"]:
         assert row["bounds"][0] < row["interval"][0] < row["cycles"] < row["interval"][1] < row["bounds"][1]

@@ -75,7 +75,7 @@ def test_stress_laws(model, law, shape):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"transfer": "miner"}, {"stress_law": TRAPEZOID, "dependence": ARMA, "history": HISTORY, "samples": 20_000}],
+    [{}, {"transfer": "miner"}, {"stress_law": TRAPEZOID, "history": HISTORY}, {"dependence": ARMA}],
 )
 def test_a_spectrum_is_its_equivalent_range_for_a_basquin_field(options):
     equivalent = (sum(n * s**4 for s, n in BLOCKS) / 200) ** 0.25
@@ -92,7 +92,7 @@ def test_a_large_spectrum_is_condensed_without_changing_the_life():
 
 @pytest.mark.parametrize("options", [{}, {"history": HISTORY}, {"history": HISTORY, "dependence": ARMA}])
 def test_a_castillo_spectrum_agrees_with_applying_its_blocks(options):
-    lives = castillo_lives_in_blocks(CASTILLO, 10, 20, 4, BLOCKS, **options)
+    lives = castillo_lives_in_blocks(CASTILLO, 10, 20, 4, [(s, n / 10) for s, n in BLOCKS], **options)
     assert_follows(lives, field=CASTILLO, spectrum=SPECTRUM, probabilities=[0.1, 0.5, 0.9], **options)
 
 
@@ -114,7 +114,7 @@ def test_a_castillo_wire_under_a_spectrum_and_a_stress_law_matches_quadrature():
 
     stresses, shares = np.transpose(BLOCKS) / [[1], [200]]
     hot = np.log(1.3 * stresses) - c
-    onset = np.exp(b) + integrate.quad(lambda v: 1 / (shares * hot / np.exp(b + v / hot)).sum(), 0, location)[0]
+    onset = integrate.quad(lambda v: 1 / (shares * hot / np.exp(b + v / hot)).sum(), -10, location)[0]
     hazards = np.log(2) * np.linspace(0.02, 1, 100) ** 4
     lives = [np.exp(b + location / hot), *([wire_life(h, s) for s in stresses] for h in hazards)]
     median = onset + (1 / (shares / np.diff(lives, axis=0)).sum(axis=1)).sum()

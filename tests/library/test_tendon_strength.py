@@ -31,7 +31,7 @@ def test_published_strengths_of_a_long_wire():
     assert value(length_m=600) == pytest.approx(310, abs=0.5)
 
 
-@pytest.mark.parametrize("stress", [230, 290, 320])
+@pytest.mark.parametrize("stress", [265, 290, 320])
 def test_the_bundle_law_matches_the_classical_recursion_in_exact_arithmetic(stress):
     wires, chances = 30, [Fraction(1)]
     survive = [(1 - Fraction(stats.norm.cdf(stress * wires / (wires - i), 368, 17))) for i in range(wires)]

@@ -15,7 +15,7 @@ from stayline.figures.tendon_life import endurance_figure
 from stayline.length.pieces import Pieces
 from stayline.notices import Notice
 from stayline.schema import Count, Cycles, Length, Model, Number, Probability, Sparse, Stress, Unbounded
-from stayline.tendon.endurance import PILOT_TENDONS, at_stress, design_stress
+from stayline.tendon.endurance import PILOT_TENDONS, at_stress, design_stress, roughly_at_stress
 from stayline.tendon.loading import Loading
 from stayline.tendon.simulation import simulate
 
@@ -152,7 +152,7 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
         probabilities, seed = np.unique(self.params.probabilities or [0.05, 0.5]), self.params.drawn_seed
         rows: list[tuple[float, ...]] = []
         for stress in centre * _CURVE_FACTORS:
-            trial = at_stress(self._tendon, stress)
+            trial = roughly_at_stress(self._tendon, stress)
             distribution = simulate(trial, trial.sample_dependence(seed, 0), seed, PILOT_TENDONS, probabilities[0])
             rows += zip([stress] * len(probabilities), probabilities, *distribution.life(probabilities), strict=True)
         return pa.table(list(np.transpose(rows)), names=["stress_range", "probability", "cycles", "low", "high"])

@@ -44,7 +44,9 @@ class Castillo(SnField):
         return self._log_life_at(self.location + self.scale * np.exp(log_hazard / self.shape), stress)
 
     def incubation(self, stress: Floats) -> Floats:
-        return self._log_life_at(np.linspace(0, self.location, 300)[:, None], stress)
+        # V starts from minus infinity, and reaches 0 after e^b cycles at any one stress.
+        early = -self._stress_factor(stress.max()) * np.geomspace(30, 1e-4, 400)
+        return self._log_life_at(np.append(early, np.linspace(0, self.location, 300))[:, None], stress)
 
     def _log_life_at(self, normalised: Values, stress: Values) -> Floats:
         factor = self._stress_factor(stress)
