@@ -39,8 +39,9 @@ def tendon_lives(
         else:
             medians = piece_life(field, 0.5, np.array([stress, stress_range]) * factors.max())
             life = np.sort(intact) * medians[0] / medians[1]
-        lives += life[ranks[:, broken]] - (life[ranks[:, broken - 1]] if broken else 0)
-    return lives
+        with np.errstate(invalid="ignore"):
+            lives += life[ranks[:, broken]] - (life[ranks[:, broken - 1]] if broken else 0)
+    return np.where(np.isnan(lives), np.inf, lives)
 
 
 def castillo_lives_in_blocks(field, wires, pieces, breaks, blocks, history=None, dependence=None, tendons=3000):

@@ -21,9 +21,30 @@ LOGNORMAL = {
     "length_m": 2,
 }
 FIELDS = {field["model"]: field for field in (BASQUIN, CASTILLO, LOGNORMAL)}
+EC3 = {"model": "ec3", "category": 112, "sigma_log10": 0.18, "length_m": 2}
+DNV = {"model": "dnv", "curve": "D", "environment": "free_corrosion", "length_m": 2}
+PIECEWISE = {
+    "model": "piecewise",
+    "knee_stress": 400,
+    "knee_cycles": 1e6,
+    "slopes": [3, 7],
+    "sigma_log10": 0.15,
+    "length_m": 2,
+}
+CURVES = {field["model"]: field for field in (EC3, DNV, PIECEWISE)}
 
 
 def piece_life(field, probability, stress):
+    score = stats.norm.ppf(probability)
+    if field["model"] == "ec3":
+        knee_stress = 0.4 ** (1 / 3) * field["category"]
+        knee_cycles = 5e6 * 10 ** (field["sigma_log10"] * (score - stats.norm.ppf(0.05)))
+        life = knee_cycles * (knee_stress / stress) ** np.where(stress < knee_stress, 5, 3)
+        return np.where(stress < knee_stress * (knee_cycles / 1e8) ** 0.2, np.inf, life)
+    if field["model"] == "dnv":
+        return 10 ** (11.687 + 0.2 * (score + 2)) / stress**3
+    if field["model"] == "piecewise":
+        return 1e6 * 10 ** (0.15 * score) * (400 / stress) ** np.where(stress < 400, 7, 3)
     if field["model"] == "castillo":
         v = field["location"] + field["scale"] * (-np.log1p(-probability)) ** (1 / field["shape"])
         with np.errstate(over="ignore"):
@@ -33,4 +54,4 @@ def piece_life(field, probability, stress):
     else:
         rows = np.log(field["stress_range"])
         mean, sigma = (np.interp(np.log(stress), rows, field[name]) for name in ("mean_log10", "sigma_log10"))
-    return 10 ** (mean + sigma * stats.norm.ppf(probability))
+    return 10 ** (mean + sigma * score)

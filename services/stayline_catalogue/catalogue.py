@@ -1,6 +1,7 @@
 """One process's handles on the shared state."""
 
 from stayline_catalogue.broker import Broker
+from stayline_catalogue.channels.channels import Channels
 from stayline_catalogue.database import Database
 from stayline_catalogue.datasets import Datasets
 from stayline_catalogue.dispatch import Dispatcher
@@ -8,6 +9,7 @@ from stayline_catalogue.jobs import Jobs
 from stayline_catalogue.results import Results
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores import open_store
+from stayline_catalogue.submission import Submitter
 from stayline_catalogue.tasks import Tasks
 
 
@@ -19,6 +21,8 @@ class Catalogue:
         self.jobs = Jobs(self.database)
         self.tasks = Tasks(self.database, settings.lease_seconds)
         self.results = Results(self.store)
+        self.channels = Channels(self.database, self.store, self.datasets, self.results)
+        self.submit = Submitter(self.database, self.channels)
         self.dispatcher = Dispatcher(self.database, self.broker, self.results, settings.sweep_seconds)
 
     def prepare(self) -> None:

@@ -30,11 +30,14 @@ class Database:
         if self.engine.dialect.name == "sqlite":
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
+        # A reader sees one moment throughout, which SQLite's transactions give by themselves.
+        steady = {} if self.engine.dialect.name == "sqlite" else {"isolation_level": "REPEATABLE READ"}
+        self._reader = self.engine.execution_options(**steady)
         self._writer = self.engine.execution_options(writes=True)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        with _reachable(), Session(self.engine) as session:
+        with _reachable(), Session(self._reader) as session:
             yield session
 
     @contextmanager

@@ -1,6 +1,7 @@
 """Uploaded tables: immutable, and stored by the hash of their content."""
 
 import hashlib
+import io
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -14,9 +15,9 @@ from sqlalchemy.orm import Session
 
 from stayline.errors import InputError
 from stayline.tables.export import json_cells
+from stayline.tables.files import open_file, read
 from stayline.tables.kinds import Kind
-from stayline.tables.reading import Options, Reading
-from stayline.tables.sources import open_file
+from stayline.tables.reading import Options
 from stayline_catalogue.database import Database
 from stayline_catalogue.errors import ConflictError, NotFoundError
 from stayline_catalogue.formats import write_parquet
@@ -35,7 +36,7 @@ class Datasets:
         """Read, check and store a file. Its Parquet form is drafted beside it."""
         if name and _ID.fullmatch(name):
             raise InputError("must not look like a dataset's id", field="name")
-        reading, statistics, parquet = Reading(open_file(file), kind, options), _Statistics(), file.with_suffix(".out")
+        reading, statistics, parquet = read(open_file(file), kind, options), _Statistics(), file.with_suffix(".out")
         batches = statistics.watch(reading.batches())
         first = next(batches)
         write_parquet(parquet, first.schema, chain([first], batches))
@@ -50,6 +51,21 @@ class Datasets:
         self._store.put(f"originals/{values['sha256']}", file)
         self._store.put(f"datasets/{values['content_sha256']}.parquet", parquet)
         return self._insert(name or f"{kind.name}-{str(values['sha256'])[:8]}", values)
+
+    def add_table(self, table: pa.Table, kind: Kind, name: str) -> Dataset:
+        """A table of Stayline's own making. It becomes a new version only if it has changed."""
+        statistics, parquet = _Statistics(), io.BytesIO()
+        write_parquet(parquet, table.schema, statistics.watch(iter([pa.record_batch(table.to_pydict(), table.schema)])))
+        sha256 = hashlib.sha256(parquet.getvalue()).hexdigest()
+        with self._database.read() as session:
+            if same := session.scalar(select(Dataset).filter_by(name=name, content_sha256=sha256).limit(1)):
+                return same
+        for key in (f"originals/{sha256}", f"datasets/{sha256}.parquet"):
+            self._store.put(key, parquet.getvalue())
+        units = {role.name: role.unit for role in kind.roles}
+        columns = {column: {"unit": units[column], **statistics.of(column)} for column in table.column_names}
+        values = {"kind": kind.name, "rows": len(table), "columns": columns, "notes": []}
+        return self._insert(name, values | {"sha256": sha256, "content_sha256": sha256})
 
     def _insert(self, name: str, values: dict[str, Any]) -> Dataset:
         for _ in range(_VERSION_RACES):
@@ -73,10 +89,14 @@ class Datasets:
         return self._database.page(select(Dataset).filter_by(**filters), Dataset.number, cursor, limit)
 
     def open_table(self, dataset: Dataset) -> IO[bytes]:
-        return self._store.open(f"datasets/{dataset.content_sha256}.parquet")
+        return self._store.open(table_key(dataset))
 
     def open_original(self, dataset: Dataset) -> IO[bytes]:
         return self._store.open(f"originals/{dataset.sha256}")
+
+
+def table_key(dataset: Dataset) -> str:
+    return f"datasets/{dataset.content_sha256}.parquet"
 
 
 def find_dataset(session: Session, id_or_name: str) -> Dataset:

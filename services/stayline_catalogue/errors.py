@@ -1,4 +1,7 @@
-from stayline.errors import StaylineError
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from stayline.errors import InputError, StaylineError
 
 
 class NotFoundError(StaylineError):
@@ -21,3 +24,12 @@ class FormatError(StaylineError):
     """Something stored is missing, or was written by a later release."""
 
     code = "unreadable_storage"
+
+
+@contextmanager
+def as_input(parameter: str | None = None) -> Iterator[None]:
+    """Something absent that a parameter names is a fault of the request, and not a missing resource."""
+    try:
+        yield
+    except NotFoundError as error:
+        raise InputError(error.reason, field=parameter) from None

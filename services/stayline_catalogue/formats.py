@@ -20,7 +20,7 @@ def require_known(version: int, what: str) -> None:
 
 
 def write_parquet(target: Path | IO[bytes], schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> None:
-    stamped = schema.with_metadata({_STAMP: str(FORMAT_VERSION)})
+    stamped = schema.with_metadata({**(schema.metadata or {}), _STAMP: str(FORMAT_VERSION)})
     texts = [column.name for column in schema if pa.types.is_string(column.type)]
     with pq.ParquetWriter(target, stamped, compression="zstd", use_dictionary=texts) as writer:
         for batch in batches:

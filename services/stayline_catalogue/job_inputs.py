@@ -8,11 +8,10 @@ from sqlalchemy import select
 from stayline import provenance
 from stayline.analyses.inputs import Inputs
 from stayline.analyses.references import DatasetRef, JobRef, JobTableRef
-from stayline.errors import InputError
 from stayline.provenance import Input, Provenance
 from stayline.tables.sources import Source
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.errors import NotFoundError
+from stayline_catalogue.errors import as_input
 from stayline_catalogue.formats import read_parquet
 from stayline_catalogue.records import Dataset, Job, JobInput, JobState
 
@@ -24,13 +23,11 @@ class StoredInputs(Inputs):
 
     def stored_table(self, reference: DatasetRef | JobTableRef) -> Source:
         catalogue = self._catalogue
-        try:
+        with as_input():
             if isinstance(reference, DatasetRef):
                 file = catalogue.datasets.open_table(catalogue.datasets.get(reference.dataset))
             else:
                 file = catalogue.results.open_table(catalogue.jobs.get(reference.job), reference.table)
-        except NotFoundError as error:
-            raise InputError(error.reason) from None
         return read_parquet(self._files.enter_context(file))
 
     def stored_result(self, reference: JobRef) -> Mapping[str, Any]:

@@ -1,49 +1,19 @@
-"""Jobs as their users see them: submitted, listed, cancelled."""
+"""Jobs as their users see them: found, listed, cancelled."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import reduce
 from typing import Any
 
-from sqlalchemy import exc, select, update
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session, undefer
 
-from stayline.analyses.references import DatasetRef, references
-from stayline.analyses.registry import analysis_of
-from stayline.errors import InputError, at
-from stayline.provenance import digest
 from stayline_catalogue.database import Database
-from stayline_catalogue.datasets import find_dataset
 from stayline_catalogue.errors import ConflictError, NotFoundError
-from stayline_catalogue.records import UNFINISHED, Job, JobInput, JobState, Stage, Task, new_id, now
-
-
-@dataclass(frozen=True)
-class Submission:
-    kind: str
-    params: dict[str, Any]
-    labels: dict[str, str] = field(default_factory=dict)
+from stayline_catalogue.records import UNFINISHED, BatchJob, Job, JobState, now
 
 
 class Jobs:
     def __init__(self, database: Database) -> None:
         self._database = database
-
-    def submit(self, submission: Submission, idempotency_key: str | None = None) -> Job:
-        """Validate and record a job. The same key with the same request gives the first job again."""
-        request_sha256 = digest(vars(submission)) if idempotency_key else None
-        draft = Draft(submission)
-        try:
-            with self._database.write() as session:
-                return draft.add(session, idempotency_key=idempotency_key, request_sha256=request_sha256)
-        except exc.IntegrityError:
-            with self._database.read() as session:
-                first = session.scalar(select(Job).where(Job.idempotency_key == (idempotency_key or "")))
-            if first is None:
-                raise
-        if first.request_sha256 != request_sha256:
-            raise ConflictError(f"this Idempotency-Key was used for a different request, job {first.id}")
-        return first
 
     def get(self, job_id: str, *, with_params: bool = False) -> Job:
         with self._database.read() as session:
@@ -64,42 +34,18 @@ class Jobs:
             raise ConflictError(f"job {job_id} has already {job.state}")
         return job
 
+    def of_batch(self, batch_id: str) -> list[Job]:
+        with self._database.read() as session:
+            members = select(Job).join(BatchJob).where(BatchJob.batch_id == batch_id).order_by(BatchJob.position)
+            if not (jobs := list(session.scalars(members))):
+                raise NotFoundError(f"there is no batch {batch_id[:200]!r}")
+            return jobs
 
-class Draft:
-    """A submission that has been validated, which is slow enough to keep outside a transaction."""
-
-    def __init__(self, submission: Submission) -> None:
-        self._submission, analysis = submission, analysis_of(submission.kind)
-        with at("params"):
-            parsed = analysis.parse(submission.params)
-        self._params, self._references = parsed.model_dump(mode="json"), list(references(parsed))
-
-    def add(self, session: Session, **columns: Any) -> Job:
-        job_id, inputs, waits = new_id("job"), [], False
-        for path, reference in self._references:
-            inputs.append(link := JobInput(job_id=job_id, parameter=path))
-            try:
-                if isinstance(reference, DatasetRef):
-                    # A name could mean a later version by the time that the job runs.
-                    link.dataset_id = find_dataset(session, reference.dataset).id
-                    reduce(_child, path.split("."), self._params)["dataset"] = link.dataset_id
-                else:
-                    source = find_job(session, reference.job)
-                    reference.check_kind(source.kind, f"params.{path}")
-                    link.source_job_id, waits = source.id, waits or source.state != JobState.SUCCEEDED
-            except NotFoundError as error:
-                raise InputError(error.reason, field=f"params.{path}") from None
-
-        state, given = JobState.WAITING if waits else JobState.QUEUED, self._submission
-        job = Job(id=job_id, kind=given.kind, params=self._params, labels=given.labels, state=state, **columns)
-        session.add(job)
-        session.flush()
-        session.add_all(inputs if waits else [*inputs, Task(job_id=job_id, stage=Stage.START)])
-        return job
-
-
-def _child(document: Any, key: str) -> Any:
-    return document[int(key)] if isinstance(document, list) else document[key]
+    def cancel_batch(self, batch_id: str) -> None:
+        jobs = self.of_batch(batch_id)
+        with self._database.write() as session:
+            for job in jobs:
+                end_job(session, job.id, JobState.CANCELLED)
 
 
 def find_job(session: Session, job_id: str, *, with_params: bool = False) -> Job:

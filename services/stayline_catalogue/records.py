@@ -110,6 +110,23 @@ class JobInput(Record):
     source_job_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id"), index=True)
 
 
+class Batch(Record):
+    __tablename__ = "batches"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    idempotency_key: Mapped[str | None] = mapped_column(unique=True)
+    request_sha256: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class BatchJob(Record):
+    __tablename__ = "batch_jobs"
+
+    batch_id: Mapped[str] = mapped_column(ForeignKey("batches.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), index=True)
+
+
 class Stage(StrEnum):
     START = "start"
     SHARD = "shard"

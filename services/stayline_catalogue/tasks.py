@@ -59,7 +59,8 @@ class Tasks:
             return Claim(task.id, job_id, task.stage, task.shard, task.attempt)
 
     @contextmanager
-    def _as_holder(self, claim: Claim, **task_values: Any) -> Iterator[Session]:
+    def as_holder(self, claim: Claim, **task_values: Any) -> Iterator[Session]:
+        """A transaction that takes place only if this attempt still holds its task."""
         mine = update(Task).filter_by(id=claim.task_id, attempt=claim.attempt, state=TaskState.RUNNING)
         with self._database.write() as session:
             if not (
@@ -70,23 +71,23 @@ class Tasks:
             yield session
 
     def renew(self, claim: Claim) -> None:
-        with self._as_holder(claim, lease_ends_at=now() + self._lease):
+        with self.as_holder(claim, lease_ends_at=now() + self._lease):
             pass
 
     def give_back(self, claim: Claim) -> None:
         """For the sweeper to publish again, without counting a crash."""
-        with self._as_holder(claim, state=TaskState.READY, published_at=now()):
+        with self.as_holder(claim, state=TaskState.READY, published_at=now()):
             pass
 
     def split(self, claim: Claim, shards: int, **job_values: Any) -> None:
-        with self._as_holder(claim, state=TaskState.DONE) as session:
+        with self.as_holder(claim, state=TaskState.DONE) as session:
             change_job(session, claim.job_id, _ACTIVE, shards=shards, **job_values)
             for index in range(shards):
                 state = TaskState.READY if index < _SHARDS_IN_QUEUE else TaskState.HELD
                 session.add(Task(job_id=claim.job_id, stage=Stage.SHARD, shard=index, state=state))
 
     def complete_shard(self, claim: Claim, part_key: str) -> None:
-        with self._as_holder(claim, state=TaskState.DONE, part_key=part_key) as session:
+        with self.as_holder(claim, state=TaskState.DONE, part_key=part_key) as session:
             change_job(session, claim.job_id, _ACTIVE, shards_done=Job.shards_done + 1)
             if session.scalar(select(Job.shards_done == Job.shards).where(Job.id == claim.job_id)):
                 session.add(Task(job_id=claim.job_id, stage=Stage.MERGE))
@@ -97,5 +98,5 @@ class Tasks:
             return [str(key) for key in session.scalars(keys)]
 
     def end_job(self, claim: Claim, state: JobState, **job_values: Any) -> None:
-        with self._as_holder(claim, state=TaskState.DONE) as session:
+        with self.as_holder(claim, state=TaskState.DONE) as session:
             end_job(session, claim.job_id, state, **job_values)

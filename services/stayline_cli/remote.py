@@ -17,7 +17,7 @@ Labels = Annotated[list[str] | None, typer.Option(help="KEY:VALUE; repeatable.")
 
 def upload(
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV or Parquet.")],
-    kind: Annotated[str, typer.Option(help="sn_tests, spectrum or table.")],
+    kind: Annotated[str, typer.Option(help="sn_tests, spectrum, signal or table.")],
     name: Annotated[str | None, typer.Option(help="By default the file's.")] = None,
     column: Annotated[list[str] | None, typer.Option(help="ROLE:HEADER; repeatable.")] = None,
     scale: Annotated[list[str] | None, typer.Option(help="ROLE:FACTOR; repeatable.")] = None,

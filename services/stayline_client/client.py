@@ -2,7 +2,8 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 from urllib.parse import quote, urlsplit
@@ -86,9 +87,19 @@ class Client:
         labels: Mapping[str, str] | None = None,
         idempotency_key: str | None = None,
     ) -> Document:
-        body = _json({"kind": kind, "params": params, "labels": labels or {}})
-        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
-        return self._repeat("POST", "/v1/jobs", content=body, headers=headers).json()
+        return self._write(
+            "POST", "/v1/jobs", {"kind": kind, "params": params, "labels": labels or {}}, idempotency_key
+        )
+
+    def submit_batch(self, jobs: Sequence[Mapping[str, Any]], *, idempotency_key: str | None = None) -> Document:
+        """Each job is `{"kind", "params"}`. All are accepted, or none."""
+        return self._write("POST", "/v1/batches", {"jobs": jobs}, idempotency_key)
+
+    def batch(self, batch_id: str, *, wait: float = 0) -> Document:
+        return self._get(_path("batches", batch_id), wait=wait).json()
+
+    def cancel_batch(self, batch_id: str) -> Document:
+        return self._repeat("POST", _path("batches", batch_id, "cancel")).json()
 
     def jobs(
         self, *, kind: str | None = None, state: str | None = None, labels: Mapping[str, str] | None = None
@@ -130,6 +141,25 @@ class Client:
     def figure(self, job_id: str, name: str, format: Literal["svg", "png", "json"] = "svg") -> bytes:
         return self._get(_path("jobs", job_id, "figures", name), format=format).content
 
+    def put_channel(self, name: str, **settings: Any) -> Document:
+        return self._write("PUT", _path("channels", name), settings)
+
+    def channel(self, name: str) -> Document:
+        return self._get(_path("channels", name)).json()
+
+    def channels(self) -> Iterator[Document]:
+        return self._pages("/v1/channels")
+
+    def feed(self, name: str, **batch: Any) -> Document:
+        """Send `start` and `values`, in which NaN is a missing sample, or `dataset` and `column`. Gives the job."""
+        if "values" in batch:
+            batch["values"] = [None if value != value else value for value in batch["values"]]
+        return self._write("POST", _path("channels", name, "batches"), batch)
+
+    def feed_all(self, dataset: str, **options: Any) -> Document:
+        """Feed every channel of a logger file, optionally with `start` and `channels`. Gives the job."""
+        return self._write("POST", "/v1/channels/batches", {"dataset": dataset, **options})
+
     def is_ready(self) -> bool:
         try:
             return self._send("GET", "/readyz").is_success
@@ -149,6 +179,10 @@ class Client:
             if page["next_cursor"] is None:
                 return
             query["cursor"] = page["next_cursor"]
+
+    def _write(self, method: str, path: str, body: Any, idempotency_key: str | None = None) -> Document:
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
+        return self._repeat(method, path, content=_json(body), headers=headers).json()
 
     def _get(self, path: str, **query: Any) -> httpx.Response:
         return self._repeat("GET", path, query)
@@ -187,6 +221,8 @@ def _pairs(mapping: Mapping[str, Any] | None) -> list[str]:
 
 def _json(document: Any) -> bytes:
     def plain(value: Any) -> Any:
+        if isinstance(value, datetime):
+            return value.isoformat()
         if not hasattr(value, "tolist"):
             raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")
         return value.tolist()

@@ -11,10 +11,11 @@ from fastapi_offline import FastAPIOffline
 from stayline import __version__
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.periodic import Periodic
-from stayline_gateway import analyses, health, problems
+from stayline_gateway import analyses, health, openapi, problems
+from stayline_gateway.channels import routes as channels
 from stayline_gateway.datasets import routes as datasets
 from stayline_gateway.guards import BodyLimit, LocalOnly
-from stayline_gateway.jobs import results, schemas
+from stayline_gateway.jobs import batches, results
 from stayline_gateway.jobs import routes as jobs
 
 _DESCRIPTION = """Probabilistic fatigue and structural reliability. Upload a dataset, submit a job, read its result.
@@ -41,11 +42,11 @@ def create_app(catalogue: Catalogue) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.catalogue, app.state.stopping = catalogue, threading.Event()
-    for module in (datasets, analyses, jobs, results, health):
+    for module in (datasets, analyses, jobs, results, batches, channels, health):
         app.include_router(module.router)
     app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False)
     app.add_middleware(BodyLimit, settings=catalogue.settings)
     app.add_middleware(LocalOnly)
     problems.install(app)
-    schemas.document_requests(app)
+    openapi.add_bodies(app)
     return app

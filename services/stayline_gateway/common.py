@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Generic, TypeAlias, TypeVar
 
-from fastapi import Depends, Request
+from fastapi import Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
 
+from stayline.provenance import digest
 from stayline.schema import Model
 from stayline.texts import parse_json
 from stayline_catalogue.catalogue import Catalogue
@@ -29,6 +30,15 @@ class Page(View, Generic[ItemT]):
 class Paging(Model):
     cursor: str | None = None
     limit: Annotated[int, Field(ge=1, le=500)] = 50
+
+
+def with_etag(request: Request, view: BaseModel) -> Response:
+    """304 if the caller already has this very answer."""
+    body = view.model_dump_json()
+    headers = {"ETag": f'"{digest(body)[:20]}"', "Cache-Control": "no-cache"}
+    if headers["ETag"] in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
+    return Response(body, headers=headers, media_type="application/json")
 
 
 async def _catalogue(request: Request) -> Catalogue:

@@ -8,12 +8,13 @@ from stayline.version import __version__
 
 if TYPE_CHECKING:
     from stayline.in_process import run
+    from stayline.loads.rainflow import count_cycles
     from stayline.result import Result
 
-__all__ = ["FitError", "InputError", "Result", "StaylineError", "TooLargeError", "__version__", "run"]
+__all__ = ["FitError", "InputError", "Result", "StaylineError", "TooLargeError", "__version__", "count_cycles", "run"]
 
 # NumPy, SciPy and Numba take a second to import, which `stayline --help` should not pay.
-_LAZY = {"run": "stayline.in_process", "Result": "stayline.result"}
+_LAZY = {"count_cycles": "stayline.loads.rainflow", "run": "stayline.in_process", "Result": "stayline.result"}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,12 +12,13 @@ import pyarrow as pa
 from stayline import provenance
 from stayline.analyses.base import Part
 from stayline.analyses.inputs import Inputs
-from stayline.analyses.references import DatasetRef, JobRef, JobTableRef, references
+from stayline.analyses.references import ChannelRef, DatasetRef, JobRef, JobTableRef, references
 from stayline.analyses.registry import analysis_of
 from stayline.errors import InputError, at, unknown
 from stayline.provenance import Input
 from stayline.result import Result
-from stayline.tables.sources import MemorySource, Source, open_file
+from stayline.tables.files import open_file
+from stayline.tables.sources import MemorySource, Source
 
 _DEEPEST = 20
 
@@ -71,7 +72,7 @@ class _LocalInputs(Inputs):
             return np.asarray(value).tolist()
         return [self.adopt(item, depth + 1) for item in value] if isinstance(value, list | tuple) else value
 
-    def describe(self, parameter: str, reference: DatasetRef | JobRef) -> Input:
+    def describe(self, parameter: str, reference: DatasetRef | JobRef | ChannelRef) -> Input:
         file = None
         if isinstance(reference, JobRef) and (result := self._results.get(reference.job)):
             reference.check_kind(result.kind, parameter)
@@ -83,7 +84,7 @@ class _LocalInputs(Inputs):
                 sha256 = _sha256(table)
         else:
             raise InputError(
-                'datasets and jobs live in a service; in-process, give {"file": PATH}, a table or a Result',
+                'datasets, channels and jobs live in a service; in-process, give {"file": PATH}, a table or a Result',
                 field=parameter,
             )
         return Input(parameter=parameter, file=file, sha256=sha256, content_sha256=sha256)

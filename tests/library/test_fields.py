@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 from pydantic import TypeAdapter, ValidationError
 
 from stayline.sn.models import AnyField
-from tests.fields import FIELDS, LOGNORMAL, piece_life
+from tests import fields
+from tests.fields import LOGNORMAL, piece_life
 
+FIELDS = fields.FIELDS | fields.CURVES
 build = TypeAdapter(AnyField).validate_python
 every_model = pytest.mark.parametrize("model", FIELDS)
 quick = settings(max_examples=40, derandomize=True, deadline=None)

@@ -7,10 +7,11 @@ import pyarrow.parquet as pq
 import pytest
 
 from stayline import InputError, TooLargeError
+from stayline.tables import files
 from stayline.tables.export import as_csv, as_json
 from stayline.tables.kinds import KINDS
-from stayline.tables.reading import Options, Reading
-from stayline.tables.sources import MemorySource, open_file
+from stayline.tables.reading import Options
+from stayline.tables.sources import MemorySource
 
 CLEAN = {"stress_range": [300.0, 250.0], "cycles": [1e5, 2e6], "runout": [False, True]}
 
@@ -19,7 +20,7 @@ CLEAN = {"stress_range": [300.0, 250.0], "cycles": [1e5, 2e6], "runout": [False,
 def read(tmp_path):
     def read(content, kind="sn_tests", **options):
         (path := tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-        reading = Reading(open_file(path), KINDS[kind], Options(**options))
+        reading = files.read(files.open_file(path), KINDS[kind], Options(**options))
         return reading.table().to_pydict(), reading.notes
 
     return read
@@ -105,3 +106,32 @@ def test_csv_keeps_text_as_text_and_json_has_no_infinity():
     rows = list(csv.reader(b"".join(as_csv(source)).decode().splitlines()))
     assert rows == [["'=name", "life"], ["'=1+1", "-2.5"], ['a,"b"', "inf"]]
     assert json.loads(b"".join(as_json(source))) == {"columns": {"=name": ["=1+1", 'a,"b"'], "life": [-2.5, None]}}
+
+
+def test_a_logger_file_with_comments_and_no_header(read):
+    table, notes = read("# gauges\n# t | a\n 0.0  1.5e+00\n 0.5  nan\n 1.0 -2.0\n", "signal")
+    assert table == {"time": [0, 0.5, 1], "column_2": [1.5, None, -2]}
+    assert "time is read from 'column_1'." in notes
+
+
+def test_a_record_saved_newest_first_is_reversed(read):
+    table, notes = read("time,a\n" + "".join(f"{step},{step % 7}\n" for step in range(600_000, 0, -1)), "signal")
+    assert (table["time"], table["a"][:3]) == (list(range(1, 600_001)), [1, 2, 3])
+    assert notes == ["The record was saved newest first, and is reversed."]
+
+
+def test_times_out_of_order_are_kept_and_noted(read):
+    table, notes = read(
+        "Timestamp,a\n2026-01-01T01:00:02+01:00,1\n2026-01-01T00:00:03Z,2\n2026-01-01T00:00:01Z,3", "signal"
+    )
+    assert [(time.hour, time.second) for time in table["time"]] == [(0, 2), (0, 3), (0, 1)]
+    assert "backwards 1 times, first at data row 3" in notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [("time_ms,a\n1,2\n", "not to be in seconds"), ("time,a\n1,inf\n", "infinite"), ("1,5\n2,5\n", "decimal commas")],
+)
+def test_a_doubtful_signal_is_refused(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content, "signal")

@@ -6,7 +6,7 @@ from scipy import integrate, optimize, stats
 
 import stayline
 from tests.direct import assert_quantile, castillo_lives_in_blocks, tendon_lives
-from tests.fields import BASQUIN, CASTILLO, FIELDS, piece_life
+from tests.fields import BASQUIN, CASTILLO, CURVES, EC3, FIELDS, piece_life
 
 TENDON = {"field": BASQUIN, "wires": 10, "length_m": 40, "stress_range": 300, "breaks": 4}
 ARMA = {"ar": [0.9], "ma": [0.15]}
@@ -39,6 +39,24 @@ def assert_follows(lives, **params):
 def test_dependence(model, dependence):
     tendon = TENDON | {"field": FIELDS[model], "dependence": dependence}
     assert_follows(tendon_lives(**tendon, tendons=10_000), **tendon)
+
+
+@pytest.mark.parametrize("model", CURVES)
+def test_design_curves(model):
+    tendon = TENDON | {"field": CURVES[model]}
+    assert_follows(tendon_lives(**tendon), **tendon)
+
+
+@pytest.mark.parametrize("options", [{}, {"dependence": ARMA, "stress_law": TRAPEZOID}])
+def test_near_a_cutoff_only_some_tendons_ever_fail(options):
+    tendon = TENDON | {"field": EC3, "stress_range": 36.5 if options else 43.5}
+    shape = (lambda x: 0.7 + 0.6 * x) if options else None
+    lives = tendon_lives(**tendon, dependence=options.get("dependence"), shape=shape)
+    summary = life(**tendon, **options, probabilities=[0.05, 0.99]).summary
+    assert 0.1 < summary["never_fails"] < 0.9
+    assert_quantile(lives, 1 - summary["never_fails"], 1e300)
+    assert_quantile(lives, 0.05, summary["life"][0]["cycles"])
+    assert summary["life"][1]["cycles"] is None
 
 
 def test_total_dependence_removes_the_length_effect_and_none_leaves_it():
@@ -186,6 +204,7 @@ def test_passing_the_static_strength_is_warned_of():
         ({"spectrum": {"columns": {"stress_range": [100], "cycles": [0]}}}, "spectrum: has no cycles"),
         ({"spectrum": {"columns": {"stress_range": [100], "cycles": [-1]}}}, "negative"),
         ({"stress_range": None}, "either stress_range or spectrum"),
+        ({"field": EC3 | {"sigma_log10": None}}, "field.sigma_log10: is needed"),
         ({"at_years": [50]}, "cycles_per_year"),
     ],
 )

@@ -11,9 +11,9 @@ from stayline.analyses.registry import ANALYSES
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database import alembic_config
 from stayline_catalogue.errors import FormatError
-from stayline_catalogue.jobs import Submission
 from stayline_catalogue.records import JobState, Task, now
 from stayline_catalogue.settings import Settings
+from stayline_catalogue.submission import Submission
 from stayline_catalogue.tasks import StaleClaimError
 from tests.processes import free_ports, start_valkey
 
@@ -56,7 +56,7 @@ def test_a_database_from_a_later_release_is_refused(catalogue):
 
 
 def test_one_of_many_racing_claims_wins(catalogue):
-    catalogue.jobs.submit(FIT)
+    catalogue.submit.job(FIT)
     with ThreadPoolExecutor(8) as pool:
         claims = list(pool.map(catalogue.tasks.claim, ready(catalogue) * 8))
     assert sum(claim is not None for claim in claims) == 1
@@ -64,11 +64,11 @@ def test_one_of_many_racing_claims_wins(catalogue):
 
 def test_racing_submissions_under_one_key_make_one_job(catalogue):
     with ThreadPoolExecutor(8) as pool:
-        assert len({job.id for job in pool.map(lambda _: catalogue.jobs.submit(FIT, "key"), range(8))}) == 1
+        assert len({job.id for job in pool.map(lambda _: catalogue.submit.job(FIT, "key"), range(8))}) == 1
 
 
 def test_a_stale_attempt_cannot_write(catalogue):
-    job = catalogue.jobs.submit(FIT)
+    job = catalogue.submit.job(FIT)
     first = catalogue.tasks.claim(*ready(catalogue))
     let_leases_run_out(catalogue)
     second = catalogue.tasks.claim(*ready(catalogue))
@@ -79,14 +79,14 @@ def test_a_stale_attempt_cannot_write(catalogue):
 
 
 def test_a_live_lease_is_left_alone(catalogue):
-    catalogue.jobs.submit(FIT)
+    catalogue.submit.job(FIT)
     catalogue.tasks.claim(*ready(catalogue))
     catalogue.dispatcher.sweep()
     assert ready(catalogue) == []
 
 
 def test_the_third_crash_fails_the_job_and_an_outage_is_no_crash(catalogue):
-    job = catalogue.jobs.submit(FIT)
+    job = catalogue.submit.job(FIT)
     for _ in range(5):
         catalogue.tasks.give_back(catalogue.tasks.claim(*ready(catalogue)))
     states = []
@@ -99,7 +99,7 @@ def test_the_third_crash_fails_the_job_and_an_outage_is_no_crash(catalogue):
 
 
 def test_a_cancelled_job_takes_no_result_and_leaves_no_parts(catalogue, tmp_path):
-    job = catalogue.jobs.submit(FIT)
+    job = catalogue.submit.job(FIT)
     catalogue.tasks.split(catalogue.tasks.claim(*ready(catalogue)), 10)
     running, queued = catalogue.tasks.claim(ready(catalogue)[0]), ready(catalogue)[0]
     key = catalogue.results.save_part(job.id, running.name, {})
@@ -112,7 +112,7 @@ def test_a_cancelled_job_takes_no_result_and_leaves_no_parts(catalogue, tmp_path
 
 
 def test_shards_are_let_go_as_workers_take_them_and_the_merge_comes_last(catalogue):
-    job = catalogue.jobs.submit(FIT)
+    job = catalogue.submit.job(FIT)
     catalogue.tasks.split(catalogue.tasks.claim(*ready(catalogue)), 9)
     claims = []
     while waiting := ready(catalogue):

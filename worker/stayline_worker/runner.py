@@ -10,12 +10,14 @@ from stayline.analyses.registry import analysis_of
 from stayline.errors import StaylineError, at
 from stayline.provenance import code_sha256, fingerprint
 from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.channels.channels import FEED_KIND
 from stayline_catalogue.errors import ConflictError, UnavailableError
 from stayline_catalogue.job_inputs import StoredInputs, earlier_twin, provenance_of
 from stayline_catalogue.jobs import error_record
 from stayline_catalogue.periodic import Periodic
 from stayline_catalogue.records import JobState, Stage
 from stayline_catalogue.tasks import Claim, StaleClaimError
+from stayline_worker.feeding import feed_channels
 
 log = logging.getLogger(__name__)
 
@@ -62,6 +64,8 @@ class Runner:
     def _start(self, claim: Claim) -> None:
         provenance = provenance_of(self._catalogue, self._catalogue.jobs.get(claim.job_id, with_params=True))
         record = provenance.model_dump(mode="json", exclude={"params"})
+        if provenance.kind == FEED_KIND:
+            return feed_channels(self._catalogue, claim, provenance.params, provenance=record)
         values = {"provenance": record, "fingerprint": (identity := fingerprint(provenance))}
         if twin := earlier_twin(self._catalogue, identity):
             record["reused_from"] = twin.id

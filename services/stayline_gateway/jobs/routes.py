@@ -1,31 +1,24 @@
-import asyncio
-import time
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Query, Request, Response
 
-from stayline.provenance import digest
 from stayline.schema import parse
 from stayline.texts import parse_pairs
-from stayline_catalogue.jobs import Submission
-from stayline_catalogue.records import UNFINISHED
+from stayline_catalogue.submission import Submission
 from stayline_gateway.common import CatalogueDep, JsonBody, Page
-from stayline_gateway.jobs.schemas import REQUEST_BODY, JobFilter, JobRequest, JobView, Wait
+from stayline_gateway.jobs.schemas import EXAMPLES, IdempotencyKey, JobFilter, JobRequest, JobView, TypedRequest, Wait
+from stayline_gateway.jobs.waiting import answer_when_ended
+from stayline_gateway.openapi import json_body
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
-_LONGEST_WAIT = 60.0
 
-IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=200)]
-
-
-@router.post("", status_code=202, openapi_extra={"requestBody": REQUEST_BODY})
+@router.post("", status_code=202, openapi_extra=json_body(TypedRequest, "JobRequest", examples=EXAMPLES))
 def submit_job(
     body: JsonBody, response: Response, catalogue: CatalogueDep, idempotency_key: IdempotencyKey = None
 ) -> JobView:
     """Validate the request and queue it. Repeating it under the same `Idempotency-Key` gives the same job."""
-    job = catalogue.jobs.submit(Submission(**dict(parse(JobRequest, body))), idempotency_key)
+    job = catalogue.submit.job(Submission(**dict(parse(JobRequest, body))), idempotency_key)
     catalogue.dispatcher.advance()
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return JobView.model_validate(job)
@@ -40,21 +33,7 @@ def list_jobs(query: Annotated[JobFilter, Query()], catalogue: CatalogueDep) -> 
 
 @router.get("/{id}", response_model=JobView, responses={304: {"description": "Unchanged since `If-None-Match`"}})
 async def get_job(id: str, query: Annotated[Wait, Query()], request: Request, catalogue: CatalogueDep) -> Response:
-    started = time.monotonic()
-    while True:
-        job = await run_in_threadpool(catalogue.jobs.get, id)
-        waited = time.monotonic() - started
-        remaining = min(query.wait, _LONGEST_WAIT) - waited
-        if job.state not in UNFINISHED or remaining <= 0 or request.app.state.stopping.is_set():
-            break
-        # Quick for jobs that end soon, and cheap for those that do not.
-        await asyncio.sleep(min(0.02 + waited / 10, 0.5, remaining))
-
-    body = JobView.model_validate(job).model_dump_json()
-    headers = {"ETag": f'"{digest(body)[:20]}"', "Cache-Control": "no-cache"}
-    if headers["ETag"] in request.headers.get("if-none-match", ""):
-        return Response(status_code=304, headers=headers)
-    return Response(body, headers=headers, media_type="application/json")
+    return await answer_when_ended(request, query.wait, lambda: JobView.model_validate(catalogue.jobs.get(id)))
 
 
 @router.post("/{id}/cancel")

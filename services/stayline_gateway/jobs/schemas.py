@@ -5,8 +5,8 @@ from datetime import datetime
 from functools import reduce
 from typing import Annotated, Any, Literal
 
-from fastapi import FastAPI
-from pydantic import BaseModel, Field, TypeAdapter, create_model
+from fastapi import Header
+from pydantic import BaseModel, Field, create_model
 
 from stayline.analyses.references import Name
 from stayline.analyses.registry import ANALYSES
@@ -15,8 +15,8 @@ from stayline.provenance import Provenance
 from stayline.schema import Model
 from stayline_catalogue.records import JobState
 from stayline_gateway.common import Paging, View
-from stayline_gateway.problems import Problem
 
+IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=200)]
 LabelKey = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
 
 
@@ -90,23 +90,7 @@ def _one_for_each_kind(base: type[BaseModel], suffix: str, field: str, attribute
 TypedRequest = _one_for_each_kind(JobRequest, "Request", "params", "params_model")
 TypedResult = _one_for_each_kind(ResultView, "Result", "summary", "summary_model")
 
-REQUEST_BODY = {
-    "required": True,
-    "content": {
-        "application/json": {
-            "schema": {"$ref": "#/components/schemas/JobRequest"},
-            "examples": {
-                kind: {"summary": f"{kind}: {analysis.title}", "value": {"kind": kind, "params": analysis.example}}
-                for kind, analysis in ANALYSES.items()
-            },
-        }
-    },
+EXAMPLES = {
+    kind: {"summary": f"{kind}: {analysis.title}", "value": {"kind": kind, "params": analysis.example}}
+    for kind, analysis in ANALYSES.items()
 }
-
-
-def document_requests(app: FastAPI) -> None:
-    """Add the schemas of the bodies that routes parse for themselves, to give errors in the user's own terms."""
-    components = app.openapi()["components"]["schemas"]
-    for name, model in {"JobRequest": TypedRequest, "Problem": Problem}.items():
-        schema = TypeAdapter(model).json_schema(ref_template="#/components/schemas/{model}")
-        components.update({**schema.pop("$defs", {}), name: schema})

@@ -8,14 +8,16 @@ from typing import Any, TypeVar
 import pyarrow as pa
 from pydantic import TypeAdapter
 
-from stayline.analyses.references import DatasetRef, FitRef, InlineTable, JobRef, JobTableRef
+from stayline.analyses.references import ChannelRef, DatasetRef, FitRef, InlineTable, JobRef, JobTableRef, Spectrum
 from stayline.errors import InputError, at
+from stayline.hazard import Floats
+from stayline.loads.spectra import Origin
 from stayline.notices import Notice
 from stayline.schema import Model
 from stayline.sn.field import SnField
 from stayline.sn.models import AnyField
-from stayline.tables.kinds import Kind
-from stayline.tables.reading import Reading
+from stayline.tables.files import read
+from stayline.tables.kinds import SPECTRUM, Kind
 from stayline.tables.sources import MemorySource, Source
 
 ModelT = TypeVar("ModelT", bound=Model)
@@ -37,24 +39,42 @@ class Inputs(ABC):
     def stored_result(self, reference: JobRef) -> Mapping[str, Any]:
         """A result's `kind`, `summary` and `warnings`."""
 
-    def source(self, table: DatasetRef | JobTableRef | InlineTable) -> Source:
-        if isinstance(table, InlineTable):
-            return MemorySource.from_columns(table.columns)
-        if isinstance(table, JobRef):
-            self.summary(table)
-        return self.stored_table(table)
-
-    def table(self, table: DatasetRef | JobTableRef | InlineTable, kind: Kind, parameter: str) -> pa.Table:
-        """A whole table, checked to be of a kind."""
+    def source(self, table: Spectrum, parameter: str) -> Source:
         with at(parameter):
-            reading = Reading(self.source(table), kind)
+            if isinstance(table, InlineTable):
+                return MemorySource.from_columns(table.columns)
+            assert not isinstance(table, ChannelRef), "channels are replaced by datasets at submission"
+            if isinstance(table, JobRef):
+                self.summary(table)
+            return self.stored_table(table)
+
+    def table(self, table: Spectrum, kind: Kind, parameter: str) -> pa.Table:
+        """A whole table, checked to be of a kind."""
+        source = self.source(table, parameter)
+        with at(parameter):
+            reading = read(source, kind)
             rows = reading.table()
             if isinstance(table, InlineTable) and reading.unread:
                 raise InputError(f"unknown column {reading.unread[0]!r}; the columns are {kind.describe_roles()}")
         if isinstance(table, DatasetRef) and reading.unread:
-            message = f"{parameter}: {' '.join(reading.notes)} The columns that count are {kind.describe_roles()}."
-            self.inherited_warnings.append(Notice(code="unread_columns", message=message))
-        return rows
+            self._warn("unread_columns", f"{parameter}: {' '.join(reading.notes)} It takes {kind.describe_roles()}.")
+        return rows.replace_schema_metadata(dict(source.metadata))
+
+    def spectrum(self, table: Spectrum, parameter: str) -> tuple[Floats, Floats, Origin]:
+        """Its ranges, its cycles, and what it knows of itself."""
+        blocks = self.table(table, SPECTRUM, parameter)
+        origin = Origin.of(blocks.schema.metadata or {})
+        if not origin.is_whole:
+            raise InputError("lists only some of the cycles; use the table 'spectrum'", field=parameter)
+        if "mean_stress" in blocks.column_names and blocks["mean_stress"].to_numpy().any():
+            self._warn(
+                "mean_stress_ignored", f"The mean_stress of {parameter} is not used; correct for it in counting."
+            )
+        self.inherited_warnings += origin.warnings
+        return blocks["stress_range"].to_numpy(), blocks["cycles"].to_numpy(), origin
+
+    def _warn(self, code: str, message: str) -> None:
+        self.inherited_warnings.append(Notice(code=code, message=message))
 
     def summary(self, reference: JobRef) -> Mapping[str, Any]:
         result = self.stored_result(reference)

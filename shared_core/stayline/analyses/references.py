@@ -23,6 +23,12 @@ class DatasetRef(Model):
     """Its id, or its name for the latest version."""
 
 
+class ChannelRef(Model):
+    """A live channel's cycles. At submission they are saved as a dataset, which the job then refers to."""
+
+    channel: Name
+
+
 class JobRef(Model):
     """The result of another job, which need not have finished."""
 
@@ -97,6 +103,16 @@ Table: TypeAlias = Annotated[
     | Annotated[InlineTable, Tag("<columns>")],
     by_key('{"dataset": ID or NAME}, {"job": ID, "table": NAME} or {"columns": {...}}', "dataset", "job", "columns"),
 ]
+Spectrum: TypeAlias = Annotated[
+    Annotated[DatasetRef, Tag("<dataset>")]
+    | Annotated[JobTableRef, Tag("<job>")]
+    | Annotated[InlineTable, Tag("<columns>")]
+    | Annotated[ChannelRef, Tag("<channel>")],
+    by_key(
+        '{"dataset": ID or NAME}, {"job": ID, "table": NAME}, {"columns": {...}} or {"channel": NAME}',
+        *("dataset", "job", "columns", "channel"),
+    ),
+]
 FieldOrFit: TypeAlias = Annotated[
     Annotated[FitRef, Tag("<job>")] | Annotated[AnyField, Tag("<model>")],
     by_key('{"model": NAME, ...} or {"job": ID of a fit}', "model", "job"),
@@ -113,9 +129,9 @@ DependenceOrFit: TypeAlias = Annotated[
 ]
 
 
-def references(value: Any, path: str = "") -> Iterator[tuple[str, DatasetRef | JobRef]]:
+def references(value: Any, path: str = "") -> Iterator[tuple[str, DatasetRef | JobRef | ChannelRef]]:
     """Every reference within some parameters, with its dotted path."""
-    if isinstance(value, DatasetRef | JobRef):
+    if isinstance(value, DatasetRef | JobRef | ChannelRef):
         yield path, value
     elif isinstance(value, BaseModel | dict | list) and not isinstance(value, InlineTable):
         for key, item in enumerate(value) if isinstance(value, list) else dict(value).items():

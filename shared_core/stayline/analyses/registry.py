@@ -3,8 +3,10 @@
 from typing import Any
 
 from stayline.analyses.base import Analysis
+from stayline.analyses.damage_assess import DamageAssess
 from stayline.analyses.length_dependence import LengthDependence
 from stayline.analyses.length_fit import LengthFit
+from stayline.analyses.load_rainflow import Rainflow
 from stayline.analyses.sn_fit import SnFit
 from stayline.analyses.tendon_endurance import TendonEndurance
 from stayline.analyses.tendon_life import TendonLife
@@ -18,6 +20,8 @@ _ALL: tuple[type[Analysis[Any]], ...] = (
     TendonStrength,
     TendonLife,
     TendonEndurance,
+    Rainflow,
+    DamageAssess,
 )
 ANALYSES = {analysis.kind: analysis for analysis in _ALL}
 

@@ -10,6 +10,7 @@ from stayline.analyses import tendon_notices, tendon_tables
 from stayline.analyses.base import Analysis, Findings, Part
 from stayline.analyses.tendon_life_summary import Approximation, Asymptotic, Failure, Life, Record, TendonLifeSummary
 from stayline.analyses.tendon_params import TendonParams
+from stayline.errors import InputError
 from stayline.figures.tendon_life import breaks_figure, life_figure
 from stayline.hazard import Floats
 from stayline.schema import Cycles, Number, Positive, Stress
@@ -31,6 +32,7 @@ class TendonLifeParams(TendonParams):
     at_cycles: Annotated[list[Cycles], Field(max_length=100)] = []
     """Ages at which to give the probability of failure."""
     cycles_per_year: Annotated[Number, Field(ge=1e-3, le=1e12)] | None = None
+    """By default that of a counted record or a live channel."""
     at_years: Annotated[list[Annotated[Positive, Field(le=1e6)]], Field(max_length=100)] = []
     asymptotic: StrictBool = False
     """Also give the Poisson and Gumbel approximations, with their errors."""
@@ -39,15 +41,9 @@ class TendonLifeParams(TendonParams):
     def _check_together(self) -> Self:
         if (self.stress_range is None) == (self.spectrum is None):
             raise ValueError("give either stress_range or spectrum")
-        if self.at_years and not self.cycles_per_year:
-            raise ValueError("at_years needs cycles_per_year")
         if self.history and (broken := len(self.history.break_cycles)) >= self.fatal_break:
             raise ValueError(f"the history already has {broken} breaks, and the tendon is spent at {self.fatal_break}")
         return self
-
-    @property
-    def ages(self) -> Floats:
-        return np.append(self.at_cycles, np.multiply(self.at_years, self.cycles_per_year or 0))
 
 
 class TendonLife(Analysis[TendonLifeParams]):
@@ -73,7 +69,11 @@ class TendonLife(Analysis[TendonLifeParams]):
         self._tendon = replace(tendon, history=params.history)
         self._dependence = tendon.sample_dependence(params.drawn_seed, params.samples // 5)
         self._sequence = self._tendon.sequence(self._dependence)
-        self._ahead = params.ages - self._sequence.age
+        self._yearly = params.cycles_per_year or tendon.loading.cycles_per_year
+        if params.at_years and not self._yearly:
+            raise InputError("needs cycles_per_year", field="at_years")
+        self._ages = np.append(params.at_cycles, np.multiply(params.at_years, self._yearly or 0))
+        self._ahead = self._ages - self._sequence.age
         smallest, shortest = min(params.probabilities, default=1.0), self._ahead[self._ahead > 0].min(initial=np.inf)
         self._simulation = LifeSimulation(self._sequence, params.drawn_seed, smallest, shortest)
         self._sizes = shard_sizes(params.samples, _DRAWS_A_SHARD // self._sequence.steps)
@@ -131,7 +131,7 @@ class TendonLife(Analysis[TendonLifeParams]):
         )
 
     def _lives(self, asked: Floats, distribution: LifeDistribution, bounds: LifeBounds | None) -> Iterator[Life]:
-        age, yearly = self._sequence.age, self.params.cycles_per_year
+        age, yearly = self._sequence.age, self._yearly
         limits = (age + bounds.life(asked)).T.tolist() if bounds else [None] * len(asked)
         for probability, ahead, *ends, exact in zip(asked, *distribution.life(asked), limits, strict=True):
             row = {"probability": probability, "cycles": age + ahead, "interval": [age + end for end in ends]}
@@ -142,7 +142,7 @@ class TendonLife(Analysis[TendonLifeParams]):
             yield Life(**row, bounds=exact)
 
     def _failures(self, distribution: LifeDistribution, bounds: LifeBounds | None) -> Iterator[Failure]:
-        ages, yearly = self.params.ages, self.params.cycles_per_year
+        ages, yearly = self._ages, self._yearly
         limits = bounds.failure(self._ahead).T.tolist() if bounds else [None] * len(ages)
         for age, value, low, high, exact in zip(ages, *distribution.failure(self._ahead), limits, strict=True):
             years = {"years": age / yearly} if yearly else {}

@@ -6,13 +6,12 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from stayline.analyses.inputs import Inputs
-from stayline.analyses.references import DependenceOrFit, FieldOrFit, Table
+from stayline.analyses.references import DependenceOrFit, FieldOrFit, Spectrum
 from stayline.length.arma import Arma
 from stayline.length.pieces import Pieces
 from stayline.length.stress_law import AnyStressLaw
 from stayline.notices import Notice
 from stayline.schema import Count, Length, Model, Number, Probability, Seed, Stress
-from stayline.tables.kinds import SPECTRUM
 from stayline.tendon.loading import Loading
 from stayline.tendon.model import Tendon
 
@@ -50,7 +49,7 @@ class WireParams(Model):
 class TendonParams(WireParams):
     field: FieldOrFit
     """The wire's S-N field, with its `length_m`."""
-    spectrum: Table | None = None
+    spectrum: Spectrum | None = None
     """Blocks of `stress_range` and `cycles`, repeated throughout the life."""
     breaks: Annotated[Count, Field(ge=1)] | None = None
     """The tendon is spent when this many wires are broken. By default 5% of them, rounded up."""
@@ -83,12 +82,10 @@ class TendonParams(WireParams):
         pieces = Pieces(self.length_m, field.stated_length_m, self.stress_law, self.process(inputs))
         loading = Loading.constant(stress_range or 1.0)
         if self.spectrum:
-            blocks = inputs.table(self.spectrum, SPECTRUM, "spectrum")
-            whole = Loading.spectrum(blocks["stress_range"].to_numpy(), blocks["cycles"].to_numpy())
+            stresses, cycles, origin = inputs.spectrum(self.spectrum, "spectrum")
+            whole = Loading.spectrum(stresses, cycles, origin.years)
             loading = whole.condensed(min(max(_BLOCKS_TIMES_BREAKS // self.fatal_break, 100), 500))
             if loading is not whole:
                 message = f"The spectrum's {len(whole.stresses):,} ranges were condensed to {len(loading.stresses)}."
                 notices.append(Notice(code="spectrum_condensed", message=message))
-            if "mean_stress" in blocks.column_names and blocks["mean_stress"].to_numpy().any():
-                notices.append(Notice(code="mean_stress_ignored", message="The spectrum's mean_stress is not used."))
         return Tendon(field, pieces, self.wires, self.fatal_break, loading, self.transfer), notices

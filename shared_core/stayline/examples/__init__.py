@@ -6,6 +6,7 @@ scan, so they are an example and not for design.
 
 import csv
 import json
+import math
 import random
 from pathlib import Path
 from statistics import NormalDist
@@ -43,3 +44,10 @@ def synthetic_consecutive_pieces() -> dict[str, list[float]]:
     while len(scores) < 200:
         scores.append(0.8 * scores[-1] + 0.6 * NormalDist().inv_cdf(draw()))
     return {"value": [round(368 + 17 * score, 1) for score in scores]}
+
+
+def synthetic_record() -> dict[str, list[float]]:
+    """Synthetic: a minute of stress in MPa at 5 Hz, as a slow swell with vibration and noise on it."""
+    draw, times = random.Random(1).random, [step / 5 for step in range(300)]
+    stress = [40 * math.sin(time / 4) + 15 * math.sin(3 * time) + 20 * draw() for time in times]
+    return {"time": times, "stress": [round(value, 1) for value in stress]}

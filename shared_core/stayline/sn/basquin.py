@@ -1,13 +1,11 @@
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from stayline.hazard import Values
 from stayline.schema import Number, Positive
-from stayline.sn.field import LognormalLifeField
-
-Scatter: TypeAlias = Annotated[Number, Field(ge=1e-6, le=5)]
+from stayline.sn.field import LognormalLifeField, Scatter
 
 
 class Basquin(LognormalLifeField):

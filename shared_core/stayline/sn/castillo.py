@@ -30,31 +30,34 @@ class Castillo(SnField):
     def _stress_factor(self, stress: Values) -> Floats:
         return np.maximum(np.log(stress) - self.c, 0.0)
 
-    def _log_reduced(self, log_cycles: Values, stress: Values) -> Floats:
-        """`ln((V - location) / scale)`, which is `-inf` where failure is impossible."""
+    def damage_index(self, log_cycles: Values, stress: Values) -> Floats:
+        """`V`, which also tells apart the ages at which failure is still impossible."""
         factor = self._stress_factor(stress)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            excess = np.where(factor > 0, (log_cycles - self.b) * factor - self.location, 0.0)
-            return np.log(np.maximum(excess, 0.0) / self.scale)
+        with np.errstate(invalid="ignore"):
+            return np.where(factor > 0, (log_cycles - self.b) * factor, -np.inf)
+
+    def level_at_index(self, index: Values) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.shape * np.log(np.maximum(index - self.location, 0.0) / self.scale)
 
     def log_hazard(self, log_cycles: Values, stress: Values) -> Floats:
-        return self.shape * self._log_reduced(log_cycles, stress)
+        return self.level_at_index(self.damage_index(log_cycles, stress))
 
     def log_life(self, log_hazard: Values, stress: Values) -> Floats:
-        return self._log_life_at(self.location + self.scale * np.exp(log_hazard / self.shape), stress)
+        return self.log_life_at_index(self.location + self.scale * np.exp(log_hazard / self.shape), stress)
 
     def incubation(self, stress: Floats) -> Floats:
         # V starts from minus infinity, and reaches 0 after e^b cycles at any one stress.
         early = -self._stress_factor(stress.max()) * np.geomspace(30, 1e-4, 400)
-        return self._log_life_at(np.append(early, np.linspace(0, self.location, 300))[:, None], stress)
+        return self.log_life_at_index(np.append(early, np.linspace(0, self.location, 300))[:, None], stress)
 
-    def _log_life_at(self, normalised: Values, stress: Values) -> Floats:
+    def log_life_at_index(self, index: Values, stress: Values) -> Floats:
         factor = self._stress_factor(stress)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(factor > 0, self.b + normalised / factor, np.inf)
+            return np.where(factor > 0, self.b + index / factor, np.inf)
 
     def log_density(self, log_cycles: Values, stress: Values) -> Floats:
-        reduced = self._log_reduced(log_cycles, stress)
+        reduced = self.log_hazard(log_cycles, stress) / self.shape
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             jacobian = np.log(self.shape * self._stress_factor(stress) / self.scale)
             density = jacobian + (self.shape - 1) * reduced - np.exp(self.shape * reduced)

@@ -1,13 +1,17 @@
 """The one interface through which every analysis sees an S-N field."""
 
 from abc import abstractmethod
+from typing import Annotated, TypeAlias
 
 import numpy as np
+from pydantic import Field
 
 from stayline import hazard
 from stayline.errors import InputError
 from stayline.hazard import Floats, Values
-from stayline.schema import Length, Model, Stress
+from stayline.schema import Length, Model, Number, Stress
+
+Scatter: TypeAlias = Annotated[Number, Field(ge=1e-6, le=5)]
 
 LN_10 = float(np.log(10))
 _STRESS_SEARCH = (1e-9, 1e9)
@@ -35,6 +39,20 @@ class SnField(Model):
     @abstractmethod
     def log_density(self, log_cycles: Values, stress: Values) -> Floats:
         """The log of the density of `ln N`."""
+
+    @property
+    def has_scatter(self) -> bool:
+        return True
+
+    def damage_index(self, log_cycles: Values, stress: Values) -> Floats:
+        """What stays the same when the stress changes, rising from minus infinity. For most models, the level."""
+        return self.log_hazard(log_cycles, stress)
+
+    def log_life_at_index(self, index: Values, stress: Values) -> Floats:
+        return np.where(index == -np.inf, -np.inf, self.log_life(index, stress))
+
+    def level_at_index(self, index: Values) -> Floats:
+        return np.asarray(index)
 
     def incubation(self, stress: Floats) -> Floats:
         """Rows of `ln N` at equal damage before any failure is possible, for models that follow damage so early."""

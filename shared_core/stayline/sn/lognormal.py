@@ -6,8 +6,7 @@ from pydantic import Field, model_validator
 
 from stayline.hazard import Values
 from stayline.schema import Number, Stress
-from stayline.sn.basquin import Scatter
-from stayline.sn.field import LognormalLifeField
+from stayline.sn.field import LognormalLifeField, Scatter
 
 
 class Lognormal(LognormalLifeField):

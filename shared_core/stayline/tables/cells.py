@@ -1,5 +1,6 @@
 """Turning one column's cells into numbers or flags, and pointing at the first that is neither."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from stayline.errors import InputError
 from stayline.hazard import Floats
 
+UTC_TIME = pa.timestamp("ns", "UTC")
 _YES = ["true", "yes", "1", "1.0", "runout", "run-out", "censored"]
 _NO = ["false", "no", "0", "0.0", "failure", "failed"]
 
@@ -44,11 +46,22 @@ class Cells:
         text = self.text()
         if (numbers := _as_numbers(text)) is not None:
             return numbers
-        good, bad = 0, len(text)
-        while bad - good > 1:
-            middle = (good + bad) // 2
-            good, bad = (good, middle) if _as_numbers(text[good:middle]) is None else (middle, bad)
-        raise self._error(good, "is not a number")
+        raise self._error(_first_failure(text, _as_numbers), "is not a number")
+
+    def times(self) -> tuple[pa.Array, bool]:
+        """Timestamps in UTC, and whether the cells named their zone."""
+        if pa.types.is_timestamp(self.values.type):
+            return self.values.cast(UTC_TIME), self.values.type.tz is not None
+        text = self.text()
+        is_zoned = _cast(text[:1], UTC_TIME) is not None
+        form = UTC_TIME if is_zoned else pa.timestamp("ns")
+        if (times := _cast(text, form)) is None:
+            reason = "is not seconds, or an ISO 8601 time in the form of the first"
+            raise self._error(_first_failure(text, lambda part: _cast(part, form)), reason)
+        return times.cast(UTC_TIME), is_zoned
+
+    def holds_numbers(self) -> bool:
+        return not pa.types.is_temporal(self.values.type) and _as_numbers(self.text()) is not None
 
     def flags(self) -> NDArray[np.bool_]:
         words = pc.utf8_lower(self.text())
@@ -66,8 +79,21 @@ class Cells:
         return pa.array(numbers, from_pandas=True)
 
 
-def _as_numbers(text: pa.Array) -> Floats | None:
+def _cast(text: pa.Array, form: pa.DataType) -> pa.Array | None:
     try:
-        return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        return text.cast(form)
     except pa.ArrowInvalid:
         return None
+
+
+def _as_numbers(text: pa.Array) -> Floats | None:
+    numbers = _cast(text, pa.float64())
+    return None if numbers is None else numbers.to_numpy(zero_copy_only=False)
+
+
+def _first_failure(text: pa.Array, convert: Callable[[pa.Array], object]) -> int:
+    good, bad = 0, len(text)
+    while bad - good > 1:
+        middle = (good + bad) // 2
+        good, bad = (good, middle) if convert(text[good:middle]) is None else (middle, bad)
+    return good

@@ -20,7 +20,8 @@ class Kind:
     name: str
     most_rows: int
     roles: tuple[Role, ...] = ()
-    """Without any, every column is kept as it is found."""
+    """Without any, every column is kept."""
+    may_be_empty: bool = False
 
     def describe_roles(self) -> str:
         return ", ".join(role.name if role.required else f"{role.name} (optional)" for role in self.roles)
@@ -44,10 +45,12 @@ SPECTRUM = Kind(
         Role("cycles", "cycles"),
         Role("mean_stress", "MPa", least=-1e5, most=1e5, required=False),
     ),
+    may_be_empty=True,
 )
+SIGNAL = Kind("signal", 10_000_000_000, may_be_empty=True)
 TABLE = Kind("table", 1_000_000)
 
-KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, TABLE)}
+KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, SIGNAL, TABLE)}
 
 
 def kind_of(name: str) -> Kind:

@@ -14,18 +14,19 @@ class Loading:
     stresses: Floats
     """Rising. Cycles of no range are left out, so the shares may add up to less than 1."""
     shares: Floats
+    cycles_per_year: float | None = None
 
     @classmethod
     def constant(cls, stress: float) -> "Loading":
         return cls(np.array([float(stress)]), np.ones(1))
 
     @classmethod
-    def spectrum(cls, stresses: Floats, cycles: Floats) -> "Loading":
+    def spectrum(cls, stresses: Floats, cycles: Floats, years: float | None = None) -> "Loading":
         loaded = (stresses > 0) & (cycles > 0)
         if not loaded.any():
             raise InputError("has no cycles with a stress range above zero", field="spectrum")
         distinct, block = np.unique(stresses[loaded], return_inverse=True)
-        return cls(distinct, np.bincount(block, cycles[loaded]) / cycles.sum())
+        return cls(distinct, np.bincount(block, cycles[loaded]) / cycles.sum(), years and cycles.sum() / years)
 
     @property
     def highest(self) -> float:
@@ -40,4 +41,4 @@ class Loading:
             return self
         edges = 8 * np.linspace(0, 1, most // 2 - 1) ** 1.5
         depths, shares = condense(np.log(self.highest / self.stresses), self.shares, edges)
-        return Loading(self.highest * np.exp(-depths[::-1]), shares[::-1])
+        return replace(self, stresses=self.highest * np.exp(-depths[::-1]), shares=shares[::-1])

@@ -1,0 +1,1 @@
+"""Live channels: sensors whose cycles are counted as their batches arrive, in whatever order."""

@@ -1,0 +1,120 @@
+"""Channels as their users see them: set up, fed and read."""
+
+import hashlib
+import io
+from datetime import datetime
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+from pydantic import TypeAdapter
+from sqlalchemy import exc, select
+
+from stayline.analyses.references import FitRef
+from stayline.errors import InputError, unknown
+from stayline.loads.range_bins import FINE
+from stayline.loads.timeline import no_cycles
+from stayline.sn.models import AnyField
+from stayline.tables.kinds import SPECTRUM
+from stayline_catalogue.channels.intake import Feed
+from stayline_catalogue.channels.records import Channel, find_channel, lock_channel
+from stayline_catalogue.channels.settings import ChannelSettings
+from stayline_catalogue.channels.state import ChannelReport, ChannelState
+from stayline_catalogue.database import Database
+from stayline_catalogue.datasets import Datasets, table_key
+from stayline_catalogue.errors import ConflictError, as_input
+from stayline_catalogue.formats import write_parquet
+from stayline_catalogue.jobs import find_job
+from stayline_catalogue.records import Dataset
+from stayline_catalogue.results import Results
+from stayline_catalogue.stores.base import Store
+
+FEED_KIND = "channel.batch"
+
+
+class Channels:
+    def __init__(self, database: Database, store: Store, datasets: Datasets, results: Results) -> None:
+        self._database, self._store, self._datasets, self._results = database, store, datasets, results
+        self._report_at = lru_cache(256)(self._report)
+
+    def put(self, name: str, settings: ChannelSettings) -> bool:
+        """True if the channel is new."""
+        if isinstance(settings.field, FitRef):
+            with as_input("field"), self._database.read() as session:
+                fit = find_job(session, settings.field.job)
+            settings.field.check_kind(fit.kind, "field")
+            field = TypeAdapter(AnyField).validate_python(self._results.document(fit)["summary"]["field"])
+            settings = settings.model_copy(update={"field": field})
+        document = settings.model_dump(mode="json")
+        try:
+            with self._database.write() as session:
+                session.add(Channel(name=name, settings=document, bins=no_cycles(FINE).to_bytes()))
+                session.flush()
+                ChannelState(session, name).report()
+            return True
+        except exc.IntegrityError:
+            with self._database.write() as session:
+                channel = lock_channel(session, name)
+                if (rate := channel.settings["sample_rate_hz"]) != settings.sample_rate_hz and channel.samples:
+                    raise ConflictError(
+                        f"is {rate:g}, and cannot change once there are samples", field="sample_rate_hz"
+                    ) from None
+                channel.settings = document
+                session.flush()
+                # Settings that cannot be assessed are refused now, and not at every later reading.
+                ChannelState(session, name).report()
+            return False
+
+    def get(self, name: str) -> Channel:
+        with self._database.read() as session:
+            return find_channel(session, name)
+
+    def page(self, cursor: str | None, limit: int) -> tuple[list[Channel], str | None]:
+        return self._database.page(select(Channel), Channel.number, cursor, limit)
+
+    def report(self, name: str) -> ChannelReport:
+        """Computed once a revision, however often dashboards ask."""
+        return self._report_at(name, self.get(name).revision)
+
+    def _report(self, name: str, revision: int) -> ChannelReport:
+        return self._state(name).report()
+
+    def _state(self, name: str) -> ChannelState:
+        with self._database.read() as session:
+            return ChannelState(session, name)
+
+    def snapshot(self, name: str) -> Dataset:
+        """The channel's spectrum as it is now, as a dataset that a job can rely on."""
+        return self._datasets.add_table(self._state(name).spectrum(), SPECTRUM, f"channel:{name}")
+
+    def feed_values(self, name: str, start: datetime, values: list[float | None]) -> Feed:
+        self.get(name)
+        batch = pa.record_batch({"value": pa.array(np.array(values, dtype=float), from_pandas=True)})
+        write_parquet(parquet := io.BytesIO(), batch.schema, [batch])
+        self._store.put(key := f"samples/{hashlib.sha256(parquet.getvalue()).hexdigest()}.parquet", parquet.getvalue())
+        return Feed(channel=name, key=key, column="value", start=start)
+
+    def feed_dataset(self, id_or_name: str, start: datetime | None, columns: dict[str, str | int | None]) -> list[Feed]:
+        """`columns` gives each channel its column. Empty, it sends every column to the channel of the same name."""
+        with as_input("dataset"):
+            dataset = self._datasets.get(id_or_name)
+        if dataset.kind != "signal":
+            raise InputError(f"must be of kind signal, and is of kind {dataset.kind}", field="dataset")
+        is_dated = "time" in dataset.columns and dataset.columns["time"]["unit"] is None
+        if is_dated == bool(start):
+            reason = "is not wanted: the dataset has its own dates" if start else "is needed: the dataset has no dates"
+            raise InputError(reason, field="start")
+        names, feeds = [name for name in dataset.columns if name != "time"], []
+        for channel, column in (columns or dict.fromkeys(names)).items():
+            with as_input("channels"):
+                self.get(channel)
+            if column is None:
+                column = channel if channel in names or len(names) > 1 else names[0]
+            elif isinstance(column, int) and 1 <= column <= len(names):
+                column = names[column - 1]
+            if column not in names:
+                raise unknown("column", column, map(repr, names), field="column")
+            feeds.append(
+                Feed(channel=channel, key=table_key(dataset), column=column, start=start, dataset_id=dataset.id)
+            )
+        return feeds

@@ -1,0 +1,72 @@
+"""A channel's state is all in SQL, so that a batch is counted and its job ended in one transaction."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import BigInteger, ForeignKey, select, update
+from sqlalchemy.orm import Mapped, Session, mapped_column, undefer
+
+from stayline_catalogue.errors import NotFoundError
+from stayline_catalogue.records import Record, now
+
+
+class Channel(Record):
+    __tablename__ = "channels"
+
+    number: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    settings: Mapped[dict[str, Any]]
+    revision: Mapped[int] = mapped_column(BigInteger, default=0)
+    origin_ns: Mapped[int | None] = mapped_column(BigInteger)
+    samples: Mapped[int] = mapped_column(BigInteger, default=0)
+    missing: Mapped[int] = mapped_column(BigInteger, default=0)
+    bins: Mapped[bytes] = mapped_column(deferred=True)
+    """The closed cycles, in the signal's own unit, so that scale and field can change freely."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    updated_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class SegmentRow(Record):
+    """Where some of a channel's samples are stored, to compare with a batch that overlaps them."""
+
+    __tablename__ = "channel_segments"
+
+    channel: Mapped[int] = mapped_column(ForeignKey("channels.number"), primary_key=True)
+    first: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    end: Mapped[int] = mapped_column(BigInteger)
+    key: Mapped[str]
+    column: Mapped[str]
+    row: Mapped[int] = mapped_column(BigInteger)
+    dataset_id: Mapped[str | None] = mapped_column(ForeignKey("datasets.id"), index=True)
+
+
+class RunRow(Record):
+    __tablename__ = "channel_runs"
+
+    channel: Mapped[int] = mapped_column(ForeignKey("channels.number"), primary_key=True)
+    first: Mapped[int] = mapped_column(BigInteger, primary_key=True)
+    end: Mapped[int] = mapped_column(BigInteger)
+    residue: Mapped[bytes]
+
+
+class DayRow(Record):
+    __tablename__ = "channel_days"
+
+    channel: Mapped[int] = mapped_column(ForeignKey("channels.number"), primary_key=True)
+    day: Mapped[int] = mapped_column(primary_key=True)
+    samples: Mapped[int] = mapped_column(BigInteger)
+    bins: Mapped[bytes]
+
+
+def find_channel(session: Session, name: str, *, with_bins: bool = False) -> Channel:
+    channel = session.scalar(select(Channel).filter_by(name=name).options(*[undefer(Channel.bins)] * with_bins))
+    if channel is None:
+        raise NotFoundError(f"there is no channel {name[:200]!r}; create it with PUT /v1/channels/NAME")
+    return channel
+
+
+def lock_channel(session: Session, name: str) -> Channel:
+    """For a change, which readers see as a new revision."""
+    change = update(Channel).filter_by(name=name).values(revision=Channel.revision + 1, updated_at=now())
+    session.execute(change)
+    return find_channel(session, name, with_bins=True)

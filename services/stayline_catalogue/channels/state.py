@@ -1,0 +1,160 @@
+"""What a channel's stored cycles amount to, under its present settings."""
+
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from stayline.damage.assessment import Assessment
+from stayline.damage.blocks import SECONDS_A_YEAR, Blocks
+from stayline.damage.miner import Miner
+from stayline.damage.options import Factors, Questions
+from stayline.damage.summary import DamageLife, DamageSummary
+from stayline.loads.range_bins import RangeBins
+from stayline.loads.spectra import Origin
+from stayline.loads.timeline import EPOCH, Grid, Harvest, Run
+from stayline.notices import Notice
+from stayline.schema import Model
+from stayline.sn.field import SnField
+from stayline_catalogue.channels.records import DayRow, RunRow, find_channel
+from stayline_catalogue.channels.settings import ChannelSettings
+
+_GAPS_LISTED = 100
+
+
+class Gap(Model):
+    start: datetime
+    end: datetime
+    samples: int
+
+
+class Coverage(Model):
+    start: datetime | None
+    end: datetime | None
+    seconds: float
+    """Covered by samples that are not missing."""
+    share: float
+    """Of the time from `start` to `end`."""
+    gap_count: int
+
+
+class Day(Model):
+    date: date
+    """In UTC."""
+    samples: int
+    damage: float
+    """Its share of `miner`, from coarser bins."""
+    cumulative: float
+
+
+class Alarm(Model):
+    state: Literal["not_set", "no_data", "ok", "alarm"]
+    probability: float | None
+
+
+class ChannelEntry(Model):
+    name: str
+    settings: ChannelSettings
+    samples: int
+    """Received, counting repeats once."""
+    missing: int
+    """Of those, sent as null."""
+    updated_at: datetime
+
+
+class ChannelReport(ChannelEntry):
+    alarm: Alarm
+    damage: DamageSummary
+    projected_life: DamageLife | None
+    """Until the alarm probability, or else 5%, or else the code's limit, if damage goes on at the rate seen."""
+    coverage: Coverage
+    gaps: list[Gap]
+    """The latest 100."""
+    trend: list[Day]
+    warnings: list[Notice]
+
+
+class ChannelState:
+    """The runs are joined across their gaps, and the residue counts as half cycles, as in one count of it all."""
+
+    def __init__(self, session: Session, name: str) -> None:
+        self._channel = channel = find_channel(session, name, with_bins=True)
+        self._settings = ChannelSettings.model_validate(channel.settings)
+        assert isinstance(self._settings.field, SnField)
+        self._field = self._settings.field
+        self._grid = Grid(channel.origin_ns or 0, self._settings.sample_rate_hz)
+        rows = select(RunRow.first, RunRow.end, RunRow.residue).filter_by(channel=channel.number).order_by(RunRow.first)
+        self._runs = [Run.stored(*row) for row in session.execute(rows)]
+        days = session.scalars(select(DayRow).filter_by(channel=channel.number).order_by(DayRow.day)).all()
+        self._harvest = Harvest(
+            self._grid,
+            RangeBins.from_bytes(channel.bins),
+            {row.day: RangeBins.from_bytes(row.bins) for row in days},
+            {row.day: row.samples for row in days},
+        )
+        if self._runs:
+            self._harvest.add_cycles(self._harvest.join(self._runs).residue.cycles("half"))
+        self._seconds = (channel.samples - channel.missing) / self._grid.rate_hz
+
+    def _blocks(self, bins: RangeBins) -> Blocks:
+        ranges, cycles = bins.blocks()
+        return Blocks.of(ranges * abs(self._settings.scale), cycles, is_ordered=False)
+
+    def spectrum(self) -> pa.Table:
+        blocks, years = self._blocks(self._harvest.total), self._seconds / SECONDS_A_YEAR or None
+        origin = Origin(years=years, is_ordered=False, field=self._field, warnings=self._doubts(self._coverage()))
+        return origin.mark(pa.table({"stress_range": blocks.stress, "cycles": blocks.cycles}))
+
+    def report(self) -> ChannelReport:
+        limit = self._settings.alarm_probability
+        asked = Questions(**{name: getattr(self._settings, name) for name in Factors.model_fields})
+        loads = [(self._field, self._blocks(self._harvest.total))]
+        assessment = Assessment(loads, asked, self._seconds / SECONDS_A_YEAR or None)
+        damage, coverage = assessment.summary(), self._coverage()
+        is_passed = limit and (damage.failure_probability or 0) >= limit
+        state = "not_set" if not limit else "no_data" if not self._seconds else "alarm" if is_passed else "ok"
+        projected = assessment.life_at(limit or 0.05) if assessment.has_scatter else damage.code_life
+        return ChannelReport(
+            **{name: getattr(self._channel, name) for name in ChannelEntry.model_fields},
+            alarm=Alarm(state=state, probability=limit),
+            damage=damage,
+            projected_life=projected if self._seconds else None,
+            coverage=coverage,
+            gaps=[
+                Gap(start=self._grid.time(left.end), end=self._grid.time(right.first), samples=right.first - left.end)
+                for left, right in pairwise(self._runs[-_GAPS_LISTED - 1 :])
+            ],
+            trend=self._trend(assessment),
+            warnings=[*self._doubts(coverage), *assessment.doubts()],
+        )
+
+    def _coverage(self) -> Coverage:
+        if not self._runs:
+            return Coverage(start=None, end=None, seconds=0, share=0, gap_count=0)
+        first, end = self._runs[0].first, self._runs[-1].end
+        return Coverage(
+            start=self._grid.time(first),
+            end=self._grid.time(end),
+            seconds=self._seconds,
+            share=(self._channel.samples - self._channel.missing) / (end - first),
+            gap_count=len(self._runs) - 1,
+        )
+
+    def _doubts(self, coverage: Coverage) -> list[Notice]:
+        message = (
+            f"The samples of {self._channel.name!r} cover {100 * coverage.share:.4g}% of their period. Damage done in "
+            "the gaps is not counted, and lives are projected from the covered time."
+        )
+        return [Notice(code="gaps", message=message)] * (bool(self._runs) and coverage.share < 1)
+
+    def _trend(self, assessment: Assessment) -> list[Day]:
+        days, samples = self._harvest.days, self._harvest.samples_by_day
+        damages = [assessment.reference_damages(Miner(self._field, self._blocks(bins))).sum() for bins in days.values()]
+        return [
+            Day(date=(EPOCH + timedelta(day)).date(), samples=samples[day], damage=damage, cumulative=cumulative)
+            for day, damage, cumulative in zip(days, damages, np.cumsum(damages), strict=True)
+        ]

@@ -1,0 +1,143 @@
+"""Turning requests into job records: one, or a batch of them that is accepted whole or not at all."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any, TypeVar
+
+from sqlalchemy import exc, select
+from sqlalchemy.orm import Session
+
+from stayline.analyses.references import ChannelRef, DatasetRef, JobRef, references
+from stayline.analyses.registry import analysis_of
+from stayline.errors import InputError, at
+from stayline.provenance import digest
+from stayline_catalogue.channels.channels import FEED_KIND, Channels
+from stayline_catalogue.channels.intake import Feed
+from stayline_catalogue.database import Database
+from stayline_catalogue.datasets import find_dataset
+from stayline_catalogue.errors import ConflictError, as_input
+from stayline_catalogue.jobs import find_job
+from stayline_catalogue.records import Batch, BatchJob, Job, JobInput, JobState, Stage, Task, new_id
+
+RecordT = TypeVar("RecordT", Job, Batch)
+
+
+@dataclass(frozen=True)
+class Submission:
+    kind: str
+    params: dict[str, Any]
+    labels: dict[str, str] = field(default_factory=dict)
+
+
+class Submitter:
+    """The same idempotency key with the same request gives the first answer again."""
+
+    def __init__(self, database: Database, channels: Channels) -> None:
+        self._database, self._channels = database, channels
+
+    def job(self, submission: Submission, key: str | None = None) -> Job:
+        def record(**identity: Any) -> Job:
+            draft = _Draft(submission, self._channels)
+            with self._database.write() as session:
+                return draft.add(session, [], **identity)
+
+        return self._once(Job, key, vars(submission), record)
+
+    def batch(self, submissions: Sequence[Submission], key: str | None = None) -> Batch:
+        def record(**identity: Any) -> Batch:
+            drafts, ids = [], list[str]()
+            for position, submission in enumerate(submissions):
+                with at(f"jobs.{position}"):
+                    drafts.append(_Draft(submission, self._channels))
+            with self._database.write() as session:
+                session.add(batch := Batch(id=new_id("batch"), **identity))
+                for position, draft in enumerate(drafts):
+                    with at(f"jobs.{position}"):
+                        ids.append(draft.add(session, ids).id)
+                    session.add(BatchJob(batch_id=batch.id, position=position, job_id=ids[-1]))
+            return batch
+
+        return self._once(Batch, key, list(map(vars, submissions)), record)
+
+    def feeds(self, feeds: Sequence[Feed]) -> Job:
+        """These need no key: a repeated batch changes nothing."""
+        labels = {"channel": feeds[0].channel} if len(feeds) == 1 else {}
+        params = {"feeds": [feed.model_dump(mode="json") for feed in feeds]}
+        with self._database.write() as session:
+            session.add(job := Job(id=new_id("job"), kind=FEED_KIND, params=params, labels=labels, state="queued"))
+            session.flush()
+            session.add(Task(job_id=job.id, stage=Stage.START))
+            if dataset_id := feeds[0].dataset_id:
+                session.add(JobInput(job_id=job.id, parameter="dataset", dataset_id=dataset_id))
+        return job
+
+    def _once(self, table: type[RecordT], key: str | None, request: Any, record: Callable[..., RecordT]) -> RecordT:
+        if key is None:
+            return record()
+        request_sha256 = digest(request)
+
+        def earlier() -> RecordT | None:
+            with self._database.read() as session:
+                return session.scalar(select(table).filter_by(idempotency_key=key))
+
+        try:
+            found = earlier() or record(idempotency_key=key, request_sha256=request_sha256)
+        except exc.IntegrityError:
+            if (winner := earlier()) is None:
+                raise
+            found = winner
+        if found.request_sha256 != request_sha256:
+            raise ConflictError(f"this Idempotency-Key was used for a different request, {found.id}")
+        return found
+
+
+class _Draft:
+    """A submission that has been validated, which is slow enough to keep outside a transaction."""
+
+    def __init__(self, submission: Submission, channels: Channels) -> None:
+        self._submission, analysis = submission, analysis_of(submission.kind)
+        with at("params"):
+            parsed = analysis.parse(submission.params)
+        self._params, self._references = parsed.model_dump(mode="json"), dict[str, DatasetRef | JobRef]()
+        for path, reference in references(parsed):
+            if isinstance(reference, ChannelRef):
+                with as_input(f"params.{path}"):
+                    reference = DatasetRef(dataset=channels.snapshot(reference.channel).id)
+                self._at(path).clear()
+            self._references[path] = reference
+
+    def _at(self, path: str) -> dict[str, Any]:
+        return reduce(
+            lambda part, key: part[int(key) if isinstance(part, list) else key], path.split("."), self._params
+        )
+
+    def add(self, session: Session, earlier_ids: list[str], **columns: Any) -> Job:
+        job_id, inputs, waits = new_id("job"), [], False
+        for path, reference in self._references.items():
+            inputs.append(link := JobInput(job_id=job_id, parameter=path))
+            with as_input(f"params.{path}"):
+                # Ids replace names, which could mean something else by the time that the job runs.
+                if isinstance(reference, DatasetRef):
+                    link.dataset_id = self._at(path)["dataset"] = find_dataset(session, reference.dataset).id
+                else:
+                    source = find_job(session, _job_id(reference.job, earlier_ids, f"params.{path}"))
+                    reference.check_kind(source.kind, f"params.{path}")
+                    link.source_job_id = self._at(path)["job"] = source.id
+                    waits = waits or source.state != JobState.SUCCEEDED
+
+        state, given = JobState.WAITING if waits else JobState.QUEUED, self._submission
+        job = Job(id=job_id, kind=given.kind, params=self._params, labels=given.labels, state=state, **columns)
+        session.add(job)
+        session.flush()
+        session.add_all(inputs if waits else [*inputs, Task(job_id=job_id, stage=Stage.START)])
+        return job
+
+
+def _job_id(given: str, earlier_ids: list[str], parameter: str) -> str:
+    if not re.fullmatch(r"#[0-9]{1,6}", given):
+        return given
+    if int(given[1:]) >= len(earlier_ids):
+        raise InputError(f"{given} must be the position, from 0, of an earlier job in the same batch", field=parameter)
+    return earlier_ids[int(given[1:])]

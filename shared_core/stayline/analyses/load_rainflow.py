@@ -1,0 +1,130 @@
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+import pyarrow as pa
+from pydantic import Field
+
+from stayline import examples
+from stayline.analyses.base import Analysis, Findings, Part
+from stayline.analyses.references import Table
+from stayline.analyses.signal_counting import ChannelChoice, SampleRate, SignalCounting
+from stayline.errors import InputError, TooLargeError
+from stayline.figures.loads import matrix_figure, spectrum_figure
+from stayline.loads.spectra import Origin
+from stayline.loads.tally import Counter, Counting, Tally
+from stayline.loads.units import doubt_unit
+from stayline.notices import Notice
+from stayline.schema import Cycles, Number, Positive, Sparse
+
+MOST_CYCLES = 250_000
+_MOST_CHANNELS = 100
+
+
+class RainflowParams(Counting):
+    signal: Table
+    channel: ChannelChoice | None = None
+    """A name, or a position from 1 not counting time. By default, every channel."""
+    slopes: Annotated[list[Annotated[Number, Field(ge=0.1, le=30)]], Field(max_length=10)] = [3.0, 5.0]
+    """The exponents `m` of the moments and the equivalent ranges."""
+    equivalent_cycles: Cycles = 2e6
+    bin_width: Annotated[Positive, Field(ge=1e-12, le=1e12)] | None = None
+    """Of the histogram and the matrix, in MPa. By default a power of two that gives at most 64 bins."""
+    sample_rate_hz: SampleRate | None = None
+    """Gives the record's duration, in place of a time column."""
+
+
+class ChannelCount(Sparse):
+    channel: str = ""
+    samples: int = 0
+    missing: int = 0
+    cycles: float = 0.0
+    max_range: float = 0.0
+    """After any mean-stress correction, as are the moments and equivalent ranges."""
+    moments: list[float] = []
+    """`sum n s^m` for each of `slopes`."""
+    equivalent_ranges: list[float] = []
+    """`(moment / equivalent_cycles)^(1/m)`"""
+    bin_width: float = 0.0
+    duration_years: float | None = None
+
+
+class RainflowSummary(ChannelCount):
+    """The figures of a single channel are also given here, at the top."""
+
+    channels: list[ChannelCount]
+
+
+class Rainflow(Analysis[RainflowParams]):
+    """Count the cycles of a monitored record exactly, however long it is."""
+
+    kind = "load.rainflow"
+    title = "Rainflow count"
+    params_model = RainflowParams
+    summary_model = RainflowSummary
+    example = {"signal": {"columns": examples.synthetic_record()}}
+
+    def prepare(self) -> None:
+        params = self.params
+        self._counting = SignalCounting(self.inputs.source(params.signal, "signal"), params.channel)
+        if (count := len(self._counting.channels)) > _MOST_CHANNELS:
+            raise TooLargeError(f"is needed: at most {_MOST_CHANNELS} are counted at once, of {count}", field="channel")
+        self._counter = Counter(params, np.array(params.slopes), params.bin_width, MOST_CYCLES // count)
+        self.shards = self._counting.shards
+
+    def shard(self, index: int) -> Part:
+        return self._counting.shard(index, self._counter)
+
+    def finish(self, parts: Iterator[Part]) -> Findings:
+        counted = self._counting.merge(parts, self._counter, self.params.sample_rate_hz)
+        rows, tables, figures, warnings = [], dict[str, pa.Table](), {}, list(counted.doubts())
+        for position, (channel, tally) in enumerate(counted.tallies.items(), start=1):
+            # Apart, so that no table can pass the cycles of several sensors for one spectrum.
+            suffix = f"_{position}" if len(counted.tallies) > 1 else ""
+            stress, cycles = tally.bins.blocks()
+            own = self._tables(tally, counted.years(channel))
+            tables |= {name + suffix: table for name, table in own.items()}
+            figures["spectrum" + suffix] = spectrum_figure(stress, cycles, channel)
+            figures["matrix" + suffix] = matrix_figure(own["matrix"], channel)
+            rows.append(self._figures_of(channel, tally, counted.years(channel)))
+            warnings += doubt_unit(rows[-1]["max_range"], f" of {channel!r}")
+            if "cycles" not in own:
+                message = f"{channel!r} has too many cycles to list; its spectrum still holds them all."
+                warnings.append(Notice(code="cycles_not_listed", message=message))
+        summary = RainflowSummary(channels=[ChannelCount(**row) for row in rows], **(rows[0] if len(rows) == 1 else {}))
+        return Findings(summary, tables, figures, warnings)
+
+    def _figures_of(self, channel: str, tally: Tally, years: float | None) -> dict[str, Any]:
+        if not np.isfinite(tally.moments).all():
+            raise InputError("gives ranges too large to be stresses", field="scale")
+        return {
+            "channel": channel,
+            "samples": tally.samples,
+            "missing": tally.missing,
+            "cycles": tally.matrix.cycles.sum(),
+            "max_range": tally.greatest,
+            "moments": tally.moments.tolist(),
+            "equivalent_ranges": (
+                (tally.moments / self.params.equivalent_cycles) ** (1 / self._counter.slopes)
+            ).tolist(),
+            **({"bin_width": tally.matrix.width} if tally.closed else {}),
+            **({"duration_years": years} if years else {}),
+        }
+
+    def _tables(self, tally: Tally, years: float | None) -> dict[str, pa.Table]:
+        (rows, columns), width, listed = tally.matrix.cells, tally.matrix.width, tally.largest
+        histogram = np.bincount(rows, tally.matrix.cycles)[1:].astype(float)
+        edges = np.arange(len(histogram) + 1) * width
+        cells = {"range_low": rows - 1, "range_high": rows, "mean_low": columns - 1, "mean_high": columns}
+        listing = {"stress_range": self._counter.effective_ranges(listed), "cycles": listed.count}
+        corrected = {"counted_range": listed.range, "counted_mean": listed.mean}
+        listing |= corrected if self.params.mean_stress else {"mean_stress": listed.mean}
+        spectrum = pa.table(list(tally.bins.blocks()), names=["stress_range", "cycles"])
+        is_whole = len(listed) == tally.closed
+        listing_table = pa.table(listing | {"start": listed.start, "end": listed.end})
+        return {
+            "spectrum": Origin(years=years, is_ordered=False).mark(spectrum),
+            "cycles" if is_whole else "largest_cycles": Origin(years=years, is_whole=is_whole).mark(listing_table),
+            "histogram": pa.table({"range_low": edges[:-1], "range_high": edges[1:], "cycles": histogram}),
+            "matrix": pa.table({name: edge * width for name, edge in cells.items()} | {"cycles": tally.matrix.cycles}),
+        }

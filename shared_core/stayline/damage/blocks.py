@@ -1,0 +1,25 @@
+"""A spectrum as the damage rules take it."""
+
+from dataclasses import dataclass
+
+from stayline.hazard import Floats
+from stayline.loads.range_bins import RangeBins
+
+SECONDS_A_YEAR = 365.25 * 86400
+MOST_ORDERED = 20_000
+
+
+@dataclass(frozen=True)
+class Blocks:
+    stress: Floats
+    cycles: Floats
+    total_cycles: float
+    """Counting those of no range, which `stress` and `cycles` leave out."""
+    is_ordered: bool
+
+    @classmethod
+    def of(cls, stress: Floats, cycles: Floats, is_ordered: bool = True) -> "Blocks":
+        loaded, total = (stress > 0) & (cycles > 0), float(cycles.sum())
+        if loaded.sum() > MOST_ORDERED and is_ordered:
+            return cls(*RangeBins.of(stress[loaded], cycles[loaded]).blocks(), total, False)
+        return cls(stress[loaded], cycles[loaded], total, is_ordered)

@@ -1,0 +1,1 @@
+"""Monitored loads: counting their cycles, and summing those in forms that merge."""

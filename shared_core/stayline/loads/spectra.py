@@ -1,0 +1,28 @@
+"""What a counted spectrum knows about itself. It travels in the table's metadata."""
+
+from collections.abc import Mapping
+
+import pyarrow as pa
+
+from stayline.notices import Notice
+from stayline.schema import Model
+from stayline.sn.models import AnyField
+
+_KEY = b"stayline.spectrum"
+
+
+class Origin(Model):
+    years: float | None = None
+    """The time that it covers."""
+    is_ordered: bool = True
+    is_whole: bool = True
+    field: AnyField | None = None
+    """Of the channel that it was taken from."""
+    warnings: list[Notice] = []
+
+    def mark(self, table: pa.Table) -> pa.Table:
+        return table.replace_schema_metadata({_KEY: self.model_dump_json()})
+
+    @classmethod
+    def of(cls, metadata: Mapping[bytes, bytes]) -> "Origin":
+        return cls.model_validate_json(metadata.get(_KEY, b"{}"))
