@@ -28,9 +28,10 @@ def tendon_lives(
     def wire_lives(stress):
         return piece_life(field, levels, stress * factors).min(axis=1)
 
-    # A wire's probability level is its rank among all wires.
+    # A wire's probability level is its rank among all wires, with chance deciding among those that never break.
     intact = wire_lives(stress_range)
-    ranks = np.sort(stats.rankdata(intact, "ordinal").reshape(tendons, wires) - 1, axis=1)
+    order = np.lexsort((np.random.default_rng(1).random(len(intact)), intact))
+    ranks = np.sort(np.argsort(order).reshape(tendons, wires), axis=1)
     lives = np.zeros(tendons)
     for broken in range(breaks):
         stress = stress_range * wires / (wires - broken)

@@ -28,7 +28,9 @@ def test_a_published_example():
     """Sendin 2011, tables 5.4 and 7.1 to 7.5, which round the knee."""
     summary = assess(EC3 | {"knee_stress": 83}, gamma_mf=1.15)
     assert [summary["miner"], summary["reference_failure_probability"]] == pytest.approx([1.5827, 0.0131], abs=6e-5)
-    assert summary["admissible_probability"] == pytest.approx(stats.norm.cdf(-1.644854 - 5 * np.log10(1.15) / 0.18))
+    assert summary["admissible_probability"] == pytest.approx(
+        stats.norm.cdf(stats.norm.ppf(0.05) - 5 * np.log10(1.15) / 0.18)
+    )
     assert summary["safety_index"] == summary["failure_probability"] / summary["admissible_probability"]
 
 

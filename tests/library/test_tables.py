@@ -94,7 +94,7 @@ def test_rows_are_counted_across_batches(read):
 
 
 @pytest.mark.parametrize(
-    "content", ["stress_range,cycles\n" + "1,1\n" * 100_001, ",".join(map(str, range(1001)))], ids="rc"
+    "content", ["stress_range,cycles\n" + "1,1\n" * 100_001, ",".join(f"c{i}" for i in range(1001))], ids="rc"
 )
 def test_sizes_are_limited(read, content):
     with pytest.raises(TooLargeError):

@@ -49,7 +49,7 @@ def test_design_curves(model):
 
 @pytest.mark.parametrize("options", [{}, {"dependence": ARMA, "stress_law": TRAPEZOID}])
 def test_near_a_cutoff_only_some_tendons_ever_fail(options):
-    tendon = TENDON | {"field": EC3, "stress_range": 36.5 if options else 43.5}
+    tendon = TENDON | {"field": EC3, "stress_range": 36.5 if options else 41.5}
     shape = (lambda x: 0.7 + 0.6 * x) if options else None
     lives = tendon_lives(**tendon, dependence=options.get("dependence"), shape=shape)
     summary = life(**tendon, **options, probabilities=[0.05, 0.99]).summary
@@ -57,6 +57,12 @@ def test_near_a_cutoff_only_some_tendons_ever_fail(options):
     assert_quantile(lives, 1 - summary["never_fails"], 1e300)
     assert_quantile(lives, 0.05, summary["life"][0]["cycles"])
     assert summary["life"][1]["cycles"] is None
+
+
+def test_below_the_endurance_limit_no_option_makes_a_tendon_fail():
+    spectrum = {"columns": {"stress_range": [50, 100], "cycles": [1, 1]}}
+    result = life(field=CASTILLO, spectrum=spectrum, dependence=ARMA, stress_law=TRAPEZOID, samples=5000)
+    assert result.summary["never_fails"] == 1
 
 
 def test_total_dependence_removes_the_length_effect_and_none_leaves_it():

@@ -1,6 +1,7 @@
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def send(client, channel, first, end, record=RECORD):
 def test_overlapping_repeated_and_concurrent_batches_equal_one_count(client, channel, seed):
     rng = np.random.default_rng(seed)
     cuts = [0, *sorted(rng.choice(range(1, 1200), 9, replace=False)), 1200]
-    spans = [*zip(cuts[:-1], cuts[1:], strict=True)] * 2 + [sorted(rng.integers(1200, size=2)) for _ in range(5)]
+    spans = [*pairwise(cuts)] * 2 + [sorted(rng.integers(1200, size=2)) for _ in range(5)]
     with ThreadPoolExecutor(6) as pool:
         outcomes = list(pool.map(lambda span: send(client, channel, *span), rng.permutation(spans).tolist()))
     report = client.channel(channel)

@@ -16,7 +16,10 @@ from stayline.length.stress_law import StressLaw
 MOST_DEPENDENT_PIECES = 20_000
 
 PieceLevels: TypeAlias = Callable[[Floats, Floats], Floats]
-"""The level of a piece when the most stressed one is at a given level, from that and the ratio of their stresses."""
+"""The level of a piece when the most stressed one is at a given level, from that and the ratio of their stresses.
+
+It is NaN where the most stressed one never reaches that level.
+"""
 
 # Failures crowd towards the highest stress, so the quadrature's panels narrow there.
 _DEPTHS = np.geomspace(1e-6, 1, 48)

@@ -35,9 +35,15 @@ class Relief:
         targets = np.append(_RARE_LEVELS, np.arange(-0.45, np.log(max(pieces.count, 1)) + 3, _COMMON_STEP))
         independent, rows = [], []
         for case in cases:
-            hot = np.interp(targets, np.maximum.accumulate(pieces.independent_level(case, _HOT_LEVELS)), _HOT_LEVELS)
+            reached = pieces.independent_level(case, _HOT_LEVELS)
+            # Where a cut-off keeps the wire from a level, the last one that it does reach is sampled instead.
+            hot = _HOT_LEVELS[: max(np.isfinite(reached).sum(), 1)]
+            hot = np.interp(targets, np.maximum.accumulate(np.nan_to_num(reached[: len(hot)])), hot)
             independent.append(pieces.independent_level(case, hot))
-            rows.append(pieces.levels(case, hot, pieces.each_ratio) + np.log(pieces.each_count))
+            rows.append(
+                np.nan_to_num(pieces.levels(case, hot, pieces.each_ratio), nan=-700, neginf=-700)
+                + np.log(pieces.each_count)
+            )
         levels, errors = np.reshape(wire_levels(pieces.process, np.concatenate(rows), rng, paths), (2, len(cases), -1))
         values, errors = np.stack(list(map(_on_grid, independent, levels, errors)), axis=1)
         return cls(values, errors, paths)
@@ -53,6 +59,8 @@ class Relief:
 
 def _on_grid(independent: Floats, levels: Floats, errors: Floats) -> Floats:
     known = np.isfinite(levels) & (np.diff(independent, prepend=-np.inf) > 0.1)
+    if known.sum() < 2:
+        return np.zeros((2, len(_GRID)))
     x, errors = independent[known], errors[known]
     spline = CubicSpline(x, levels[known] - x, bc_type="natural")
     # Past the last level at which enough paths survive, the slope is kept and the doubt grows.

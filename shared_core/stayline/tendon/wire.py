@@ -43,14 +43,12 @@ class Wire:
         )
         if dependence:
             rows = _position(self._stresses, dependence.stresses)[:, None]
-            levels += dependence.relief.shifted(offset).curves().between(rows, levels)
-        self._gaps = Curves(_WIRE_LEVELS, np.array(list(map(self._gap, self._stresses, levels))))
+            levels += dependence.relief.shifted(offset).curves().between(rows, np.nan_to_num(levels))
+        self._gaps = Curves(_WIRE_LEVELS, np.array(list(map(self._gap, levels))))
 
-    def _gap(self, stress: float, levels: Floats) -> Floats:
-        highest_before = np.maximum.accumulate(np.append(-np.inf, levels[:-1]))
+    def _gap(self, levels: Floats) -> Floats:
+        highest_before = np.fmax.accumulate(np.append(-np.inf, levels[:-1]))
         known = np.isfinite(levels) & (levels > highest_before)
-        if not self._pieces.is_uniform:
-            known &= np.isfinite(self.field.log_life(_HOT_LEVELS, stress * self._pieces.hottest))
         if known.sum() < 2:
             return np.zeros(len(_WIRE_LEVELS))
         with np.errstate(over="ignore"):
@@ -71,7 +69,11 @@ class Wire:
 
 
 def _piece_levels(field: SnField, hot_stress: float) -> PieceLevels:
-    return lambda level, ratio: field.log_hazard(field.log_life(level, hot_stress), hot_stress * ratio)
+    def levels(hot_level: Floats, ratio: Floats) -> Floats:
+        log_life = field.log_life(hot_level, hot_stress)
+        return np.where(np.isfinite(log_life), field.log_hazard(log_life, hot_stress * ratio), np.nan)
+
+    return levels
 
 
 def _some(field: SnField, pieces: Pieces, stresses: Floats, most: int) -> Floats:
