@@ -32,10 +32,43 @@ PIECEWISE = {
     "length_m": 2,
 }
 CURVES = {field["model"]: field for field in (EC3, DNV, PIECEWISE)}
+_MEDIANS = {
+    "stromeyer": {"a": 1e10, "m": 2, "s0": 200},
+    "palmgren": {"a": 1e10, "m": 2, "s0": 200, "d": 2e4},
+    "stussi": {"a": 2e4, "m": 1.5, "s0": 200, "su": 1500},
+    "weibull_1949": {"a": 2e4, "m": 1.5, "s0": 200, "su": 1500, "n0": 1e4},
+    "bastenaire": {"a": 150, "b": 4.5, "c": 1e-3, "s0": 200},
+    "kohout_vechet": {"s_inf": 230, "b": -0.25, "n1": 5e3, "n2": 2e6},
+    "spindel_haibach": {"n0": 1e6, "s0": 380, "slopes": [3, 9], "alpha": 25},
+}
+MEDIANS = {model: {"model": model, "sigma_log10": 0.15, "length_m": 2, **rest} for model, rest in _MEDIANS.items()}
+RANDOM_LIMIT = {
+    "model": "random_fatigue_limit",
+    "b0": 22,
+    "b1": -2,
+    "sigma": 0.3,
+    "limit_location": 5.3,
+    "limit_scale": 0.03,
+    "length_m": 2,
+}
+
+
+def _median_life(model, s):
+    return {
+        "stromeyer": lambda: 1e10 / (s - 200) ** 2,
+        "palmgren": lambda: 1e10 / (s - 200) ** 2 - 2e4,
+        "stussi": lambda: 2e4 * ((1500 - s) / (s - 200)) ** 1.5,
+        "weibull_1949": lambda: 2e4 * ((1500 - s) / (s - 200)) ** 1.5 - 1e4,
+        "bastenaire": lambda: 10 ** (4.5 + 150 * np.exp(-1e-3 * (s - 200)) / (s - 200)),
+        "kohout_vechet": lambda: (2e6 - 5e3) / (1 - (230 / s) ** 4) - 2e6,
+        "spindel_haibach": lambda: 1e6 * (380 / s) ** 3 * (1 + (380 / s) ** (25 / np.log(10))) ** (6 * np.log(10) / 25),
+    }[model]()
 
 
 def piece_life(field, probability, stress):
     score = stats.norm.ppf(probability)
+    if field["model"] in MEDIANS:
+        return _median_life(field["model"], stress) * 10 ** (0.15 * score)
     if field["model"] == "ec3":
         knee_stress = 0.4 ** (1 / 3) * field["category"]
         knee_cycles = 5e6 * 10 ** (field["sigma_log10"] * (score - stats.norm.ppf(0.05)))

@@ -41,7 +41,7 @@ def _main_job(client: Client, out: Path) -> None:
     tests = client.upload(examples.WIRE_TESTS, "sn_tests")
     say(f"Uploaded {tests['rows']} wire tests (EMPA, Duebendorf; an example, not for design).")
     fit_params = {"data": {"dataset": tests["id"]}, "model": "castillo", "length_m": examples.WIRE_LENGTH_M}
-    fit = client.submit("sn.fit", fit_params)["id"]
+    fit = client.submit("sn.fit", fit_params | {"bootstrap": 1000, "seed": 1})["id"]
     # Submitted at once: it waits for the fit.
     life = client.submit("tendon.life", {"field": {"job": fit}, **_CABLE, "samples": _SAMPLES, "seed": 1})["id"]
 
@@ -52,10 +52,12 @@ def _main_job(client: Client, out: Path) -> None:
 
     cable = "{wires} wires, {length_m} m, {stress_range} MPa; spent at break {breaks}".format(**_CABLE)
     rows = [
-        {"life": name, "cycles": life["cycles"], "95% interval": life["interval"], "exact bounds": life["bounds"]}
+        {"life": name, "cycles": life["cycles"], "95% sampling interval": life["interval"]}
+        | {"95% bound from the tests": life["confidence_bound"]}
         for name, life in zip(("5%", "median"), result["summary"]["life"], strict=True)
     ]
     display.print_rows(rows, f"\nStay cable: {cable}")
+    say(f"With {tests['rows']} specimens, the tests leave far more doubt than the simulation does.")
     display.print_warnings(result["warnings"])
     figures = {"sn_field": fit, "life": life, "breaks": life}
     display.save(out, {}, {name: client.figure(job, name) for name, job in figures.items()})

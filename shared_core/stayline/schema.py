@@ -54,6 +54,7 @@ Stress: TypeAlias = Annotated[float, _quantity("MPa", gt=0, le=1e5)]
 Length: TypeAlias = Annotated[float, _quantity("m", ge=1e-6, le=1e6)]
 Cycles: TypeAlias = Annotated[float, _quantity("cycles", gt=0, le=1e30)]
 Probability: TypeAlias = Annotated[float, Field(strict=True, ge=SMALLEST_PROBABILITY, le=0.999999)]
+Confidence: TypeAlias = Annotated[float, Field(strict=True, ge=0.55, le=0.999)]
 # A result that may be infinite, which JSON writes as null.
 Unbounded: TypeAlias = Annotated[float | None, BeforeValidator(_infinity_as_none)]
 # Larger integers do not survive a JSON parser that reads numbers as doubles.

@@ -4,7 +4,7 @@ from scipy import optimize, stats
 
 import stayline
 from stayline import examples
-from stayline.sn.castillo_fit import fit_castillo
+from stayline.sn.estimator import Estimator
 from stayline.sn.specimens import Specimens
 from tests.fields import BASQUIN, CASTILLO, piece_life
 
@@ -57,7 +57,8 @@ def test_the_default_converges_on_a_thousand_samples_and_centres_on_the_truth():
     medians = []
     for seed in range(1000):
         tests = synthetic(CASTILLO, seed)
-        field = fit_castillo(Specimens(tests["stress_range"], tests["cycles"], ~tests["runout"], np.ones(30)))
+        specimens = Specimens(tests["stress_range"], tests["cycles"], ~tests["runout"], np.ones(30))
+        field = Estimator(model="castillo").fit(specimens).field
         medians.append(field.life(0.5, 400))
     assert np.median(medians) == pytest.approx(piece_life(CASTILLO, 0.5, 400), rel=0.02)
 

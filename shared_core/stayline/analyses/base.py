@@ -50,7 +50,7 @@ class Analysis(ABC, Generic[ParamsT]):
     def parse(cls, document: Any) -> Model:
         """Validate parameters, and draw a seed if one is needed and none is given."""
         params = parse(cls.params_model, document)
-        if getattr(params, "seed", 0) is None:
+        if getattr(params, "seed", 0) is None and getattr(params, "is_sampled", True):
             return params.model_copy(update={"seed": secrets.randbelow(SEED_LIMIT)})
         return params
 

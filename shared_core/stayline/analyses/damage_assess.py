@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import special
 
 from stayline import hazard
 from stayline.analyses.base import Analysis, Findings, Part
+from stayline.analyses.fit_uncertainty import PROBABILITIES, FitUncertainty
 from stayline.analyses.references import FieldOrFit, Spectrum, Table
 from stayline.analyses.signal_counting import ChannelChoice, SampleRate, SignalCounting
 from stayline.damage.assessment import Assessment
@@ -20,7 +22,7 @@ from stayline.loads.matrix import bin_width
 from stayline.loads.spectra import Origin
 from stayline.loads.tally import Counter, Counting
 from stayline.notices import Notice
-from stayline.schema import Model, Positive
+from stayline.schema import Confidence, Model, Positive
 from stayline.sn.field import SnField
 
 
@@ -44,6 +46,8 @@ class DamageParams(Questions, Counting):
     duration_years: Annotated[Positive, Field(le=1e6)] | None = None
     """The time that the load covers. By default that of the record, where it is known."""
     sample_rate_hz: SampleRate | None = None
+    confidence: Confidence = 0.95
+    """Of the bounds from the test data, which a bootstrapped fit gives."""
 
     @model_validator(mode="before")
     @classmethod
@@ -102,7 +106,7 @@ class DamageAssess(Analysis[DamageParams]):
                 (self.inputs.field(params.shear.field), self._spectrum(params.shear.spectrum, "shear.spectrum")[0])
             )
         assessment = Assessment(loads, params, params.duration_years or origin.years)
-        summary = assessment.summary()
+        summary = self._with_fit_uncertainty(assessment, field)
 
         caption = f"Miner sum {summary.miner:.3g}" + "; normal stress only is drawn" * bool(params.shear)
         tables = {"bands": _bands(assessment)}
@@ -115,6 +119,27 @@ class DamageAssess(Analysis[DamageParams]):
             caption = f"{summary.failure_probability:.3g} now"
             figures["growth"] = growth_figure(growth, now, summary.admissible_probability, caption)
         return Findings(summary, tables, figures, [*warnings, *assessment.doubts()])
+
+    def _with_fit_uncertainty(self, assessment: Assessment, field: SnField) -> DamageSummary:
+        summary, blocks = assessment.summary(), assessment.blocks
+        damages = assessment.reference_damages(assessment.rule.parts[0])
+        stress = np.average(blocks.stress, weights=damages) if damages.any() else summary.max_range or 1.0
+        uncertainty = FitUncertainty(self.params.field, self.inputs, self.params.confidence, stress)
+        if not uncertainty.shards:
+            return summary
+        repeats_under = partial(assessment.repeats_under, probabilities=PROBABILITIES)
+        parts = (uncertainty.shard(index, repeats_under) for index in range(uncertainty.shards))
+        doubt, cycles = uncertainty.merge(parts, field, repeats_under), summary.cycles or 1.0
+        repeats = np.array([assessment.life_at(share).repeats or np.inf for share in PROBABILITIES])
+        document = summary.model_dump()
+        for life in document["life"]:
+            life["confidence_bound"] = cycles * doubt.life(life["probability"], life["repeats"] or np.inf)
+        for row in document["failure"]:
+            row["confidence_bound"] = doubt.probability(
+                row["years"] / (assessment.years or 1), repeats, row["probability"]
+            )
+        bound = doubt.probability(1, repeats, document["failure_probability"])
+        return DamageSummary(**document, failure_probability_bound=bound, confidence=uncertainty.confidence)
 
     def _spectrum(self, given: Spectrum, parameter: str) -> tuple[Blocks, Origin]:
         stress, cycles, origin = self.inputs.spectrum(given, parameter)

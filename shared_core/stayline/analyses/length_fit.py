@@ -9,6 +9,8 @@ from pydantic import ValidationError
 from stayline import examples
 from stayline.analyses.base import Analysis, Findings, Part
 from stayline.analyses.references import Table
+from stayline.analyses.sn_fit_report import about_scaling
+from stayline.analyses.sn_fit_summary import WeakestLink
 from stayline.errors import FitError, InputError
 from stayline.figures.strength import paper_figure, profile_figure
 from stayline.length.reference_length import ReferenceLength
@@ -28,7 +30,6 @@ TENSILE_TESTS = Kind(
     ),
 )
 _FEWEST_FAILURES = 8
-_SIGNIFICANT = 0.05
 
 
 class LengthFitParams(Model):
@@ -46,13 +47,6 @@ class Rival(Model):
     strength: NormalStrength | WeibullStrength
     log_likelihood: float
     aic: float
-
-
-class WeakestLink(Model):
-    exponent: float
-    """Hazard grows as length to this power. Below 1, long wires are stronger than a chain of pieces would be."""
-    p_value: float
-    """Of its being 1, by likelihood ratio."""
 
 
 class LengthFitSummary(Sparse):
@@ -152,12 +146,7 @@ class LengthFit(Analysis[LengthFitParams]):
                 "Compare the alternatives, or test a second length."
             )
             yield Notice(code="reference_length_unbounded", message=message)
-        if (test := summary.weakest_link) and test.p_value < _SIGNIFICANT:
-            message = (
-                f"Hazard grows as length to the power {test.exponent:.2f}, not 1 (p = {test.p_value:.2g}). Scaling "
-                f"to long wires will {'understate' if test.exponent < 1 else 'overstate'} their strength."
-            )
-            yield Notice(code="not_weakest_link", message=message)
+        yield from about_scaling(summary.weakest_link, "strength")
 
 
 def _law(family: Family, line: Line, length_m: float) -> NormalStrength | WeibullStrength:

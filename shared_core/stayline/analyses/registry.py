@@ -8,6 +8,9 @@ from stayline.analyses.length_dependence import LengthDependence
 from stayline.analyses.length_fit import LengthFit
 from stayline.analyses.load_rainflow import Rainflow
 from stayline.analyses.sn_fit import SnFit
+from stayline.analyses.sn_kitagawa import SnKitagawa
+from stayline.analyses.sn_plan import SnPlan
+from stayline.analyses.sn_staircase import SnStaircase
 from stayline.analyses.tendon_endurance import TendonEndurance
 from stayline.analyses.tendon_life import TendonLife
 from stayline.analyses.tendon_strength import TendonStrength
@@ -15,6 +18,9 @@ from stayline.errors import unknown
 
 _ALL: tuple[type[Analysis[Any]], ...] = (
     SnFit,
+    SnStaircase,
+    SnPlan,
+    SnKitagawa,
     LengthFit,
     LengthDependence,
     TendonStrength,

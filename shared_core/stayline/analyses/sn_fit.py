@@ -1,52 +1,60 @@
 from collections.abc import Iterator
-from typing import Literal, Self
+from functools import cached_property
+from typing import Annotated, Any, Self, get_args
 
 import numpy as np
 import pyarrow as pa
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from stayline import examples
+from stayline.analyses import sn_fit_report
 from stayline.analyses.base import Analysis, Findings, Part
 from stayline.analyses.references import Table
-from stayline.figures.sn_field import sn_figure
-from stayline.notices import Notice
-from stayline.schema import Length, Model
-from stayline.sn.basquin_fit import fit_basquin
-from stayline.sn.castillo import Castillo
-from stayline.sn.castillo_fit import castillo_notices, fit_castillo
+from stayline.analyses.sn_fit_summary import DetailCategory, Prediction, Ranked, SnFitSummary, WeakestLink
+from stayline.errors import FitError, InputError, TooLargeError
+from stayline.schema import Confidence, Count, Length, Seed
+from stayline.seeds import shard_sizes, shard_stream
+from stayline.sn import diagnostics
+from stayline.sn.bootstrap import refits
+from stayline.sn.classification import characteristic_strength
+from stayline.sn.estimator import MOST_SEARCHED_SPECIMENS, Estimator, Fit, LikelihoodModel
 from stayline.sn.field import SnField
-from stayline.sn.models import AnyField
+from stayline.sn.inference import BootstrapBounds, Bounds, ExactBounds, ProfileBounds, Question, parameters
+from stayline.sn.models import FIELDS
+from stayline.sn.regression import Regression
 from stayline.sn.specimens import Specimens
 from stayline.tables.kinds import SN_TESTS
 
+_RIVALS = [Estimator(model=model) for model in get_args(LikelihoodModel)] + [
+    Estimator(model="random_fatigue_limit", life_distribution=life, limit_distribution=limit)
+    for life, limit in (("normal", "sev"), ("sev", "normal"), ("sev", "sev"))
+]
 
-class SnFitParams(Model):
+
+class SnFitParams(Estimator):
     data: Table
-    """Fatigue tests: `stress_range`, `cycles`, `runout` and optionally `length_m`."""
-    model: Literal["basquin", "castillo"]
-    method: Literal["penalised", "ml"] | None = None
-    """By default `penalised` for `castillo`, and `ml` for `basquin`."""
+    """Fatigue tests: `stress_range`, `cycles`, `runout`, and optionally `length_m` and `count`."""
     length_m: Length | None = None
     """The specimens' length, without which the field cannot be scaled to a tendon. If the tests have a `length_m`
     column, this is the length for which to state the field; by default their shortest."""
+    predict: Annotated[list[Question], Field(max_length=50)] = []
+    confidence: Confidence | None = None
+    """Asks for bounds. It is 0.95 if there is something to `predict`, or a `bootstrap`."""
+    bootstrap: Annotated[Count, Field(ge=100, le=5000)] | None = None
+    """Replicates. Without them, bounds are by profile likelihood, or exact for least squares."""
+    seed: Seed | None = None
+
+    @property
+    def is_sampled(self) -> bool:
+        return bool(self.bootstrap)
 
     @model_validator(mode="after")
-    def _check_method(self) -> Self:
-        if self.model == "basquin" and self.method == "penalised":
-            raise ValueError("method 'penalised' is for model 'castillo'; 'basquin' is fitted by 'ml'")
+    def _check_bounds(self) -> Self:
+        if self.model in ("compare", "ec3", "dnv") and (self.confidence or self.bootstrap):
+            raise ValueError(f"model {self.model!r} chooses a field and has no bounds; fit one model to get them")
+        if self.method == "em" and self.confidence and not self.bootstrap:
+            raise ValueError("method 'em' has no likelihood to profile; give bootstrap")
         return self
-
-
-class SnFitSummary(Model):
-    field: AnyField
-    """Usable as the `field` of another job, outright or as `{"job": ID}`."""
-    method: str
-    specimens: int
-    runouts: int
-    log_likelihood: float
-    """Of `ln N`, without any penalty."""
-    endurance_limit: float | None
-    """MPa, for models that have one."""
 
 
 class SnFit(Analysis[SnFitParams]):
@@ -58,54 +66,124 @@ class SnFit(Analysis[SnFitParams]):
     summary_model = SnFitSummary
     example = {"data": {"columns": examples.wire_test_columns()}, "model": "castillo", "length_m": 1.96}
 
-    def finish(self, parts: Iterator[Part]) -> Findings:
-        specimens, length_m = self._specimens()
-        method = self.params.method or ("penalised" if self.params.model == "castillo" else "ml")
-        found: SnField = fit_castillo(specimens, method) if self.params.model == "castillo" else fit_basquin(specimens)
-        tested = (float(specimens.stress.min()), float(specimens.stress.max()))
-        field = found.model_copy(update={"length_m": length_m, "tested_stress_range": tested})
+    def prepare(self) -> None:
+        params = self.params
+        self._specimens, self._length_m = _read_specimens(self.inputs.table(params.data, SN_TESTS, "data"), params)
+        if params.model == "compare":
+            self._specimens.require_failures(3, "compare")
+            self.shards = len(_RIVALS)
+        elif params.bootstrap:
+            if len(self._specimens) > MOST_SEARCHED_SPECIMENS:
+                raise TooLargeError(f"takes at most {MOST_SEARCHED_SPECIMENS:,} specimens", field="bootstrap")
+            self._sizes = shard_sizes(params.bootstrap, 500 if params.is_quick else 20)
+            self.shards = len(self._sizes) if self._fit else 0
 
+    @cached_property
+    def _fit(self) -> Fit:
+        return self.params.fit(self._specimens)
+
+    def _stated(self, field: SnField) -> SnField:
+        tested = (float(self._specimens.stress.min()), float(self._specimens.stress.max()))
+        return field.model_copy(update={"length_m": self._length_m, "tested_stress_range": tested})
+
+    def shard(self, index: int) -> Part:
+        if self.params.model == "compare":
+            return {"ranked": np.array(self._rank(_RIVALS[index]).model_dump_json())}
+        rng = shard_stream(self.params.seed or 0, index)
+        fields = refits(self.params, self._fit, self._specimens, rng, self._sizes[index])
+        return {"fields": np.array([self._stated(field).model_dump_json() for field in fields], dtype=str)}
+
+    def _rank(self, rival: Estimator) -> Ranked:
+        laws = f" ({rival.life_distribution} life, {rival.limit_distribution} limit)"
+        name = rival.model + laws * (rival.model == "random_fatigue_limit")
+        try:
+            fit = rival.fit(self._specimens)
+        except InputError as error:
+            return Ranked(model=name, error=error.reason)
+        return Ranked(model=name, field=self._stated(fit.field), **self._goodness(fit.field, fit.parameters))
+
+    def _goodness(self, field: SnField, count: int) -> dict[str, Any]:
+        with np.errstate(all="ignore"):
+            merit = self._specimens.log_likelihood(field)
+        return {
+            "log_likelihood": merit if np.isfinite(merit) else None,
+            "aic": 2 * (count - merit) if np.isfinite(merit) else None,
+            "kolmogorov_distance": diagnostics.kolmogorov_distance(field, self._specimens),
+            "log_error_sum": diagnostics.log_error_sum(field, self._specimens),
+        }
+
+    def finish(self, parts: Iterator[Part]) -> Findings:
+        params, specimens, found, tables = self.params, self._specimens, dict[str, Any](), {}
+        estimator: Estimator = params
+        replicates: list[SnField] = []
+        if params.model == "compare":
+            ranking = [Ranked.model_validate_json(str(part["ranked"])) for part in parts]
+            estimator, found["ranking"] = _best_of(ranking)
+            tables["ranking"] = sn_fit_report.ranking_table(found["ranking"])
+            self._fit = estimator.fit(specimens)
+        elif params.bootstrap:
+            texts = [str(text) for part in parts for text in part["fields"]]
+            if len(texts) < params.bootstrap / 2:
+                raise FitError(f"only {len(texts)} of the samples could be fitted again", field="bootstrap")
+            replicates, found["bootstrap"] = list(map(FIELDS.validate_json, texts)), len(texts)
+            tables["bootstrap"] = pa.Table.from_pylist(list(map(parameters, replicates))).append_column(
+                "field", [texts]
+            )
+
+        field, confidence = self._stated(self._fit.field), params.confidence or 0.95
+        if bounds := self._bounds(replicates, confidence):
+            found |= {"confidence": confidence, "bounds": bounds.name, "intervals": bounds.of_parameters()}
+        if params.predict:
+            found["predictions"] = [_predict(question, field, bounds) for question in params.predict]
+        if line := self._fit.regression or (params.model == "ec3" and Regression(specimens, 3)):
+            strength, category = characteristic_strength(line)
+            found["detail_category"] = DetailCategory(strength=strength, category=category)
+        if np.ptp(specimens.relative_length) > 0:
+            exponent, p_value = diagnostics.length_exponent(estimator, self._fit, specimens)
+            found["weakest_link"] = WeakestLink(exponent=exponent, p_value=p_value)
         summary = SnFitSummary(
             field=field,
-            method=method,
+            method=estimator.chosen_method,
             specimens=len(specimens),
             runouts=int((~specimens.failed).sum()),
-            log_likelihood=specimens.log_likelihood(field),
-            endurance_limit=field.endurance_limit if isinstance(field, Castillo) else None,
+            endurance_limit=field.endurance_limit,
+            **self._goodness(field, self._fit.parameters),
+            **found,
         )
-        warnings = _data_notices(specimens)
-        if isinstance(field, Castillo):
-            warnings += castillo_notices(field, specimens)
-        caption = f"{self.params.model} by {method}; {summary.specimens} specimens, {summary.runouts} run-outs"
-        figure = sn_figure(field, specimens, caption + (f"; length {length_m:g} m" if length_m else ""))
-        return Findings(summary, _tables(field, specimens), {"sn_field": figure}, warnings)
+        own_tables, figures = sn_fit_report.exhibits(summary, specimens, bounds)
+        warnings = list(sn_fit_report.doubts(summary, self._fit, specimens, params.bootstrap or 0))
+        return Findings(summary, own_tables | tables, figures, warnings)
 
-    def _specimens(self) -> tuple[Specimens, float | None]:
-        tests, length_m = self.inputs.table(self.params.data, SN_TESTS, "data"), self.params.length_m
-        stress, cycles, runout = (tests[name].to_numpy() for name in ("stress_range", "cycles", "runout"))
-        relative_length = np.ones(len(tests))
-        if "length_m" in tests.column_names:
-            lengths = tests["length_m"].to_numpy()
-            length_m = length_m or float(lengths.min())
-            relative_length = lengths / length_m
-        return Specimens(stress, cycles, ~runout, relative_length), length_m
+    def _bounds(self, replicates: list[SnField], confidence: float) -> Bounds | ExactBounds | None:
+        params, fit = self.params, self._fit
+        if not (params.confidence or params.predict or replicates):
+            return None
+        if fit.regression:
+            return ExactBounds(fit.regression, confidence)
+        if replicates:
+            return BootstrapBounds(fit, confidence, replicates)
+        return ProfileBounds(fit, confidence) if fit.family and params.model != "compare" else None
 
 
-def _data_notices(specimens: Specimens) -> list[Notice]:
-    longest = specimens.cycles.max()
-    tied = int((specimens.failed & (specimens.cycles == longest)).sum())
-    if tied < 2:
-        return []
-    message = f"{tied} specimens are marked as failing at exactly {longest:g} cycles, the longest. Are they run-outs?"
-    return [Notice(code="unmarked_runouts", message=message)]
+def _read_specimens(tests: pa.Table, params: SnFitParams) -> tuple[Specimens, float | None]:
+    column = {name: tests[name].to_numpy() for name in tests.column_names}
+    counts = column.get("count", np.ones(len(tests)))
+    if (counts != counts.round()).any() or counts.sum() > SN_TESTS.most_rows:
+        raise InputError(f"count must be whole numbers that add up to at most {SN_TESTS.most_rows:,}", field="data")
+    column = {name: np.repeat(values, counts.astype(int)) for name, values in column.items()}
+    length_m = params.length_m or (float(column["length_m"].min()) if "length_m" in column else None)
+    relative = column["length_m"] / length_m if "length_m" in column else np.ones(len(column["cycles"]))
+    return Specimens(column["stress_range"], column["cycles"], ~column["runout"], relative), length_m
 
 
-def _tables(field: SnField, specimens: Specimens) -> dict[str, pa.Table]:
-    stress = np.geomspace(specimens.stress.min(), specimens.stress.max(), 50)
-    lives = {f"p{percent:02}": field.life(percent / 100, stress) for percent in (1, 5, 50, 95, 99)}
-    hazards = specimens.relative_length * np.exp(field.log_hazard(np.log(specimens.cycles), specimens.stress))
-    tests = {"stress_range": specimens.stress, "cycles": specimens.cycles, "runout": ~specimens.failed}
-    return {
-        "percentiles": pa.table({"stress_range": stress, **lives}),
-        "specimens": pa.table({**tests, "probability": -np.expm1(-hazards)}),
-    }
+def _best_of(rivals: list[Ranked]) -> tuple[Estimator, list[Ranked]]:
+    fitted = sorted((row for row in rivals if not row.error), key=lambda row: row.aic)
+    if not fitted:
+        raise FitError(f"no model fits: {rivals[0].error}", field="data")
+    ranked = [row.model_copy(update={"delta_aic": row.aic - fitted[0].aic}) for row in fitted]
+    return _RIVALS[rivals.index(fitted[0])], ranked + [row for row in rivals if row.error]
+
+
+def _predict(question: Question, field: SnField, bounds: Bounds | ExactBounds | None) -> Prediction:
+    ends = dict(zip(("lower_bound", "upper_bound"), bounds.of_answer(question), strict=True)) if bounds else {}
+    return Prediction(**dict(question) | {question.unknown: question.from_log(question.log_answer(field))}, **ends)

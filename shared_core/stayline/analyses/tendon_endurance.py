@@ -110,7 +110,7 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
         return {"stress": np.array(found)}
 
     def finish(self, parts: Iterator[Part]) -> Findings:
-        params, rows, warnings = self.params, [], list(self._notices)
+        params, rows, warnings = self.params, [], [*self._notices, *tendon_notices.about_fit(self._tendon)]
         for probability, part in zip(params.probabilities, parts, strict=True):
             value, low, high = part["stress"]
             factor = {"spectrum_factor": value / self._tendon.loading.highest} if params.spectrum else {}

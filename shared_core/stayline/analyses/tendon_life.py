@@ -1,20 +1,24 @@
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Annotated, Any, Self
 
 import numpy as np
+import pyarrow as pa
 from pydantic import Field, StrictBool, model_validator
 
 from stayline import examples
 from stayline.analyses import tendon_notices, tendon_tables
 from stayline.analyses.base import Analysis, Findings, Part
+from stayline.analyses.fit_uncertainty import PROBABILITIES, FitUncertainty
 from stayline.analyses.tendon_life_summary import Approximation, Asymptotic, Failure, Life, Record, TendonLifeSummary
 from stayline.analyses.tendon_params import TendonParams
 from stayline.errors import InputError
 from stayline.figures.tendon_life import breaks_figure, life_figure
 from stayline.hazard import Floats
-from stayline.schema import Cycles, Number, Positive, Stress
+from stayline.schema import Confidence, Cycles, Number, Positive, Stress
 from stayline.seeds import setup_stream, shard_sizes, shard_stream
+from stayline.sn.field import SnField
 from stayline.tendon import asymptotic
 from stayline.tendon.bounds import LifeBounds
 from stayline.tendon.distribution import LifeDistribution
@@ -34,6 +38,8 @@ class TendonLifeParams(TendonParams):
     cycles_per_year: Annotated[Number, Field(ge=1e-3, le=1e12)] | None = None
     """By default that of a counted record or a live channel."""
     at_years: Annotated[list[Annotated[Positive, Field(le=1e6)]], Field(max_length=100)] = []
+    confidence: Confidence = 0.95
+    """Of the bounds from the test data, which a bootstrapped fit gives."""
     asymptotic: StrictBool = False
     """Also give the Poisson and Gumbel approximations, with their errors."""
 
@@ -77,15 +83,27 @@ class TendonLife(Analysis[TendonLifeParams]):
         smallest, shortest = min(params.probabilities, default=1.0), self._ahead[self._ahead > 0].min(initial=np.inf)
         self._simulation = LifeSimulation(self._sequence, params.drawn_seed, smallest, shortest)
         self._sizes = shard_sizes(params.samples, _DRAWS_A_SHARD // self._sequence.steps)
-        self.shards = 0 if self._sequence.immortal else len(self._sizes)
+        self._simulated = 0 if self._sequence.immortal else len(self._sizes)
+        self._uncertainty = FitUncertainty(params.field, self.inputs, params.confidence, tendon.telling_stresses()[0])
+        self.shards = self._simulated + self._uncertainty.shards
+
+    def _typical_lives(self, field: SnField) -> Floats:
+        tendon = replace(self._tendon, field=field, loading=self._tendon.loading.condensed(40))
+        return tendon.sequence(self._dependence).typical_lives(PROBABILITIES)
 
     def shard(self, index: int) -> Part:
+        if index >= self._simulated:
+            return self._uncertainty.shard(index - self._simulated, self._typical_lives)
         tally = self._simulation.tally(shard_stream(self.params.drawn_seed, index), self._sizes[index])
         return {"tally": tally, "grid": self._simulation.grid}
 
     def finish(self, parts: Iterator[Part]) -> Findings:
         params, tendon, sequence = self.params, self._tendon, self._sequence
-        distribution = self._simulation.distribution(((part["tally"], part["grid"]) for part in parts), self._sizes)
+        tallies = ((part["tally"], part["grid"]) for part in islice(parts, self._simulated))
+        distribution = self._simulation.distribution(tallies, self._sizes)
+        self._doubt = (
+            self._uncertainty.merge(parts, tendon.field, self._typical_lives) if self._uncertainty.shards else None
+        )
         distribution = self._simulation.with_doubt(distribution, tendon, self._dependence)
         asked = [*params.probabilities, *distribution.failure(self._ahead[self._ahead > 0]).high]
         smallest = max(min([1e-3, *asked]), 1e-15)
@@ -99,10 +117,15 @@ class TendonLife(Analysis[TendonLifeParams]):
         load = f"{'a spectrum up to ' * bool(params.spectrum)}{tendon.loading.highest:.4g} MPa"
         caption = f"{params.wires} wires, {params.length_m:g} m, {load}; spent at break {tendon.breaks}"
         recorded = np.array(params.history.break_cycles if params.history else [])
+        if self._doubt:
+            ahead = cdf["cycles"].to_numpy() - sequence.age
+            pessimistic = sequence.age + np.array(list(map(self._doubt.life, cdf["probability"].to_numpy(), ahead)))
+            cdf = cdf.append_column("cycles_confidence_bound", pa.array(pessimistic, pa.float64()))
         figures = {"life": life_figure(cdf, caption), "breaks": breaks_figure(breaks, recorded, caption)}
         warnings = [
             *(tendon_notices.about_history(summary.history) if summary.history else []),
             *tendon_notices.about_stresses(tendon, params),
+            *([] if self._doubt else tendon_notices.about_fit(tendon)),
             *tendon_notices.about_sampling(summary.life, summary.failure),
             *([] if exact else [tendon_notices.NO_BOUNDS]),
             *self._notices,
@@ -117,6 +140,8 @@ class TendonLife(Analysis[TendonLifeParams]):
             extras["history"] = Record(
                 breaks=sequence.broken, expected_breaks=expected, probability=so_many, probability_of_so_few=so_few
             )
+        if self._doubt:
+            extras["confidence"] = params.confidence
         if params.asymptotic:
             extras["asymptotic"] = self._approximate(probabilities, sequence.age + distribution.life(probabilities)[0])
         return TendonLifeSummary(
@@ -139,14 +164,19 @@ class TendonLife(Analysis[TendonLifeParams]):
                 row |= {"years": row["cycles"] / yearly, "years_interval": [end / yearly for end in row["interval"]]}
             if self.params.history:
                 row |= {"remaining_cycles": ahead} | ({"remaining_years": ahead / yearly} if yearly else {})
+            if self._doubt:
+                row["confidence_bound"] = age + self._doubt.life(probability, ahead)
             yield Life(**row, bounds=exact)
 
     def _failures(self, distribution: LifeDistribution, bounds: LifeBounds | None) -> Iterator[Failure]:
         ages, yearly = self._ages, self._yearly
         limits = bounds.failure(self._ahead).T.tolist() if bounds else [None] * len(ages)
         for age, value, low, high, exact in zip(ages, *distribution.failure(self._ahead), limits, strict=True):
-            years = {"years": age / yearly} if yearly else {}
-            yield Failure(cycles=age, probability=value, interval=(low, high), bounds=exact, **years)
+            extras = {"years": age / yearly} if yearly else {}
+            if self._doubt:
+                lives = distribution.life(PROBABILITIES).value
+                extras["confidence_bound"] = self._doubt.probability(age - self._sequence.age, lives, value)
+            yield Failure(cycles=age, probability=value, interval=(low, high), bounds=exact, **extras)
 
     def _approximate(self, probabilities: Floats, simulated: Floats) -> Asymptotic:
         def beside_simulated(lives: Floats) -> list[Approximation]:

@@ -15,6 +15,8 @@ class Life(Sparse):
     """95%, from sampling alone."""
     bounds: Span | None
     """Exact: the lives if the last stress, and the first, acted throughout. Null where they do not hold."""
+    confidence_bound: Unbounded = None
+    """With a bootstrapped fit: the true life is longer than this, with the `confidence`, given the tests."""
     years: Unbounded = None
     """With `cycles_per_year`."""
     years_interval: Span = (None, None)
@@ -29,6 +31,8 @@ class Failure(Sparse):
     probability: float
     interval: tuple[float, float]
     bounds: tuple[float, float] | None
+    confidence_bound: float | None = None
+    """With a bootstrapped fit: the true probability is below this, with the `confidence`."""
 
 
 class Record(Model):
@@ -66,5 +70,6 @@ class TendonLifeSummary(Sparse):
     final_stress_range: float
     """The greatest nominal range in each wire while the last break is awaited."""
     samples: int
+    confidence: float | None = None
     history: Record | None = None
     asymptotic: Asymptotic | None = None

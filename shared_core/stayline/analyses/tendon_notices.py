@@ -31,10 +31,14 @@ def about_stresses(tendon: Tendon, params: TendonParams) -> Iterator[Notice]:
             f"{tested[1]:.4g} MPa. Outside that, the result is the model's extrapolation."
         )
         yield Notice(code="extrapolation", message=message)
-    if field.tested_stress_range:
+
+
+def about_fit(tendon: Tendon) -> Iterator[Notice]:
+    if tendon.field.tested_stress_range:
         message = (
             "Intervals cover sampling error only, and take the fitted field as exact. A tendon's life depends on "
-            "the far tail of that field, so the uncertainty of the fit is usually much the larger."
+            "the far tail of that field, so the uncertainty of the fit is usually much the larger. "
+            "Given a fit with a bootstrap, tendon.life bounds that too."
         )
         yield Notice(code="field_taken_as_exact", message=message)
 

@@ -20,12 +20,18 @@ from stayline.sn.castillo import Castillo
 from stayline.sn.ec3 import Ec3
 from stayline.sn.field import SnField
 from stayline.sn.piecewise import CurveField
+from stayline.sn.random_limit import RandomFatigueLimit
 
 
 class Assessment:
     """`loads` pairs a field with its blocks; a second pair is the shear stress on the same detail."""
 
     def __init__(self, loads: Sequence[tuple[SnField, Blocks]], asked: Questions, years: float | None) -> None:
+        # This field's lives cost a thousand times any other's, and it has no cut-off that condensing could blur.
+        loads = [
+            (field, blocks.condensed(300) if isinstance(field, RandomFatigueLimit) else blocks)
+            for field, blocks in loads
+        ]
         (self._field, self.blocks), self._asked, self.years = loads[0], asked, years
         self._loads, self._lines = loads, straight_lines(self._field)
         self.has_scatter = all(field.has_scatter for field, _ in loads)
@@ -132,6 +138,12 @@ class Assessment:
         whole = {name: repeats * span for name, span in spans.items()}
         left = {f"remaining_{name}": max(repeats - 1, 0) * span for name, span in spans.items()}
         return DamageLife(repeats=repeats, **known, **whole, **left)
+
+    def repeats_under(self, field: SnField, probabilities: Floats) -> Floats:
+        """Quickly, with fewer blocks: the lives if the field were another."""
+        loads = [(field, self.blocks.condensed(40)), *self._loads[1:]]
+        rule = Assessment(loads, self._asked, self.years).rule
+        return np.array([rule.repeats_to(level) for level in hazard.from_probability(probabilities)])
 
     def _equivalent(self) -> EquivalentRange:
         cycles, blocks, part = self._asked.equivalent_cycles, self.blocks, self.rule.parts[0]

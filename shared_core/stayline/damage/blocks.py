@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from stayline.hazard import Floats
 from stayline.loads.range_bins import RangeBins
+from stayline.tendon.loading import Loading
 
 SECONDS_A_YEAR = 365.25 * 86400
 MOST_ORDERED = 20_000
@@ -23,3 +24,9 @@ class Blocks:
         if loaded.sum() > MOST_ORDERED and is_ordered:
             return cls(*RangeBins.of(stress[loaded], cycles[loaded]).blocks(), total, False)
         return cls(stress[loaded], cycles[loaded], total, is_ordered)
+
+    def condensed(self, most: int) -> "Blocks":
+        if len(self.stress) <= most:
+            return self
+        loading = Loading.spectrum(self.stress, self.cycles).condensed(most)
+        return Blocks(loading.stresses, loading.shares * self.cycles.sum(), self.total_cycles, False)

@@ -14,11 +14,14 @@ class DamageLife(Sparse):
     """After the spectrum has been applied once; 0 if the probability is already passed."""
     years: Unbounded = None
     remaining_years: Unbounded = None
+    confidence_bound: Unbounded = None
+    """With a bootstrapped fit: the true life in cycles is longer than this, with the `confidence`."""
 
 
-class DamageFailure(Model):
+class DamageFailure(Sparse):
     years: float
     probability: float
+    confidence_bound: float | None = None
 
 
 class EquivalentRange(Sparse):
@@ -57,6 +60,9 @@ class DamageSummary(Sparse):
     reference_failure_probability: float | None = None
     """Read from `miner` and the scatter. It moves a little with the reference chosen."""
     failure_probability: float | None = None
+    failure_probability_bound: float | None = None
+    """With a bootstrapped fit: the true probability is below this, with the `confidence`."""
+    confidence: float | None = None
     admissible_probability: float | None = None
     """That which the code's factors allow."""
     safety_index: Unbounded = None

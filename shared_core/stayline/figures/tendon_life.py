@@ -5,7 +5,7 @@ from itertools import cycle
 import numpy as np
 import pyarrow as pa
 
-from stayline.figures.chart import BLACK, BLUE, GREY, PALETTE, SKY, Chart, Spec, axis, log_span
+from stayline.figures.chart import BLACK, BLUE, GREY, PALETTE, SKY, VERMILION, Chart, Spec, axis, log_span
 from stayline.hazard import Floats
 
 NEVER = "The tendon is not expected to fail under this load"
@@ -15,12 +15,17 @@ def life_figure(cdf: pa.Table, subtitle: str) -> Spec:
     column = {name: cdf[name].to_numpy() for name in cdf.column_names}
     cycles, probability = column["cycles"], column["probability"]
     floor = probability.min(initial=0.5) / 2
-    x, y = axis("Cycles", log=True, span=log_span(cycles)), axis("Probability of failure", log=True, span=(floor, 1.3))
+    doubted = column.get("cycles_confidence_bound", cycles * np.nan)
+    x, y = (
+        axis("Cycles", log=True, span=log_span(cycles, doubted)),
+        axis("Probability of failure", log=True, span=(floor, 1.3)),
+    )
     chart = Chart("Tendon life", x, y, subtitle if len(cdf) else NEVER)
     chart.line("Simulated", cycles, probability, BLUE)
     chart.band("95% sampling interval", cycles, np.maximum(column["low"], floor), column["high"], SKY)
     for bound in ("lower_bound", "upper_bound"):
         chart.line("Exact bounds", cycles, column[bound], GREY, dashed=True)
+    chart.line("Confidence bound from the tests", doubted, probability, VERMILION)
     return chart.spec()
 
 

@@ -4,8 +4,6 @@ The plain likelihood has a ridge at `shape = 1`, with the location on the smalle
 the meaningful maximum. `penalised` adds `2 ln(1 - 1/shape)`, which removes it; `ml` keeps to interior maxima.
 """
 
-from typing import Literal
-
 import numpy as np
 
 from stayline.errors import FitError
@@ -13,6 +11,7 @@ from stayline.hazard import Floats
 from stayline.notices import Notice
 from stayline.sn.castillo import Castillo
 from stayline.sn.castillo_likelihood import LOWER, UPPER, ascend, profile
+from stayline.sn.family import IMPOSSIBLE, Family
 from stayline.sn.specimens import Specimens
 
 PENALTY_WEIGHT = 2.0
@@ -24,31 +23,51 @@ _RIDGE_SHAPE = 1.01
 _GUMBEL_SHAPE = 50
 
 
-def fit_castillo(specimens: Specimens, method: Literal["penalised", "ml"] = "penalised") -> Castillo:
-    specimens.require_failures(6, "castillo")
-    failed = specimens.failed
-    logs = np.log([specimens.cycles, specimens.stress]).T
-    corner = logs[failed].min(axis=0)
-    tests = np.ascontiguousarray(np.column_stack([logs - corner, failed, specimens.relative_length]))
-    _require_falling_life(tests)
+class CastilloFamily(Family):
+    """The likelihood's own four coordinates, and a fifth for how far the scale is from its best given those."""
 
-    starts = _starts(tests[failed, :2])
-    maxima = [(ascend(point, tests, PENALTY_WEIGHT), point) for point in map(np.copy, starts)]
-    if method == "ml":
-        maxima = [_remove_penalty(point, tests) for _, point in maxima]
-        maxima += [(ascend(point, tests, 0.0), point) for point in starts]
-        maxima = [(height, point) for height, point in maxima if 1 + np.exp(point[3]) > _RIDGE_SHAPE]
-    height, point = max(maxima, key=lambda maximum: maximum[0], default=(-np.inf, LOWER))
-    if not np.isfinite(height):
-        raise FitError(_NO_MAXIMUM[method])
+    bounds = np.column_stack([[*LOWER, -3.0], [*UPPER, 3.0]])
 
-    _, scale, location = profile(point, tests, 0.0, np.empty(4))
-    b, c = corner - np.exp(point[:2])
-    field = Castillo(b=b, c=c, location=location, scale=scale, shape=1 + np.exp(point[3]))
-    quartiles = field.log_life(np.array([-1.25, 0.33]), specimens.stress[failed].min())
-    if np.ptp(quartiles) < 1e-3 or point[2] <= LOWER[2]:
-        raise FitError("the failures lie on one curve, so their scatter cannot be estimated", field="data")
-    return field
+    def __init__(self, specimens: Specimens, is_penalised: bool) -> None:
+        super().__init__(specimens)
+        specimens.require_failures(6, "castillo")
+        logs = np.log([specimens.cycles, specimens.stress]).T
+        self._corner, self._penalty = logs[specimens.failed].min(axis=0), PENALTY_WEIGHT * is_penalised
+        self._tests = np.ascontiguousarray(
+            np.column_stack([logs - self._corner, specimens.failed, specimens.relative_length])
+        )
+        self._failures, self._gradient = specimens.failed.sum(), np.empty(4)
+        _require_falling_life(self._tests)
+
+    def field(self, point: Floats) -> Castillo:
+        _, scale, location = profile(point[:4].copy(), self._tests, 0.0, self._gradient)
+        (b, c), shape = self._corner - np.exp(point[:2]), 1 + np.exp(point[3])
+        return Castillo.model_construct(
+            b=b, c=c, location=location, scale=scale * np.exp(point[4] / shape), shape=shape
+        )
+
+    def merit(self, point: Floats) -> float:
+        value = profile(point[:4].copy(), self._tests, self._penalty, self._gradient)[0]
+        return max(value - self._failures * (np.expm1(-point[4]) + point[4]), IMPOSSIBLE)
+
+    def starts(self) -> list[Floats]:
+        return _starts(self._tests[self.specimens.failed, :2])
+
+    def best(self, near: Floats | None = None) -> Floats:
+        tests, starts = self._tests, self.starts()
+        maxima = [(ascend(point, tests, PENALTY_WEIGHT), point) for point in map(np.copy, starts)]
+        if not self._penalty:
+            maxima = [_remove_penalty(point, tests) for _, point in maxima]
+            maxima += [(ascend(point, tests, 0.0), point) for point in starts]
+            maxima = [(height, point) for height, point in maxima if 1 + np.exp(point[3]) > _RIDGE_SHAPE]
+        height, point = max(maxima, key=lambda maximum: maximum[0], default=(-np.inf, LOWER))
+        if not np.isfinite(height):
+            raise FitError(_NO_MAXIMUM["penalised" if self._penalty else "ml"], field="data")
+        point = np.append(point, 0.0)
+        quartiles = self.field(point).log_life(np.array([-1.25, 0.33]), self.specimens.failure_levels[0])
+        if np.ptp(quartiles) < 1e-3 or point[2] <= LOWER[2]:
+            raise FitError("the failures lie on one curve, so their scatter cannot be estimated", field="data")
+        return point
 
 
 _NO_MAXIMUM = {

@@ -40,6 +40,15 @@ class SnField(Model):
     def log_density(self, log_cycles: Values, stress: Values) -> Floats:
         """The log of the density of `ln N`."""
 
+    def level_and_density(self, log_cycles: Values, stress: Values) -> tuple[Floats, Floats]:
+        """For the likelihood, as a model may have both for the price of one."""
+        return self.log_hazard(log_cycles, stress), self.log_density(log_cycles, stress)
+
+    @property
+    def endurance_limit(self) -> float | None:
+        """MPa, for models that have one."""
+        return None
+
     @property
     def has_scatter(self) -> bool:
         return True
@@ -92,7 +101,7 @@ class SnField(Model):
         low, high = (np.full(shape, end) for end in _STRESS_SEARCH)
         for _ in range(60):
             middle = np.sqrt(low * high)
-            fails = self.log_life(level, middle) <= np.log(cycles)
+            fails = self.log_hazard(np.log(cycles), middle) >= level
             low, high = np.where(fails, low, middle), np.where(fails, middle, high)
         return np.where(high < _STRESS_SEARCH[1], high, np.inf)
 
@@ -106,11 +115,12 @@ class LognormalLifeField(SnField):
 
     def log_hazard(self, log_cycles: Values, stress: Values) -> Floats:
         mean, sigma = self.log10_moments(stress)
-        return hazard.from_normal_score((log_cycles / LN_10 - mean) / sigma)
+        with np.errstate(invalid="ignore"):
+            return np.where(mean == np.inf, -np.inf, hazard.from_normal_score((log_cycles / LN_10 - mean) / sigma))
 
     def log_life(self, log_hazard: Values, stress: Values) -> Floats:
         mean, sigma = self.log10_moments(stress)
-        return LN_10 * (mean + sigma * hazard.to_normal_score(log_hazard))
+        return LN_10 * (mean + sigma * np.maximum(hazard.to_normal_score(log_hazard), -1e9))
 
     def log_density(self, log_cycles: Values, stress: Values) -> Floats:
         mean, sigma = self.log10_moments(stress)

@@ -35,6 +35,7 @@ SN_TESTS = Kind(
         Role("cycles", "cycles", least=1e-3),
         Role("runout", required=False, is_flag=True),
         Role("length_m", "m", least=1e-6, most=1e6, required=False),
+        Role("count", least=1, most=100_000, required=False),
     ),
 )
 SPECTRUM = Kind(

@@ -63,7 +63,7 @@ class RoleReading(Reading):
         for role in self._kind.roles:
             if header := self.headers.get(role.name):
                 columns[role.name] = self._values(role, Cells(header, batch[header], rows_before))
-            elif role.name == "runout":
+            elif role.name == "runout" and self._kind is SN_TESTS:
                 columns[role.name] = pa.array(np.asarray(columns["cycles"]) >= (self._options.runout_at or np.inf))
         return pa.record_batch(columns)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from stayline.hazard import Floats
 from stayline.tendon.clocks import Clock, Stages
@@ -65,6 +66,12 @@ class BreakSequence:
     def lives(self, rises: Floats) -> Floats:
         """Remaining lives, from rises in increasing order along the last axis."""
         return self.terms(np.arange(self.steps), rises)[0].sum(axis=-1)
+
+    def typical_lives(self, probabilities: Floats) -> Floats:
+        """A quick stand-in for the quantiles of remaining life: every break comes at its own quantile."""
+        ranks = np.arange(self.steps) + 1
+        shares = special.betaincinv(ranks, self.survivors - ranks + 1, probabilities[:, None])
+        return self.lives(-np.log1p(-np.minimum(shares, 1 - 1e-16)))
 
     def break_times(self, rises: Floats) -> Floats:
         """The cycles from now to every break."""

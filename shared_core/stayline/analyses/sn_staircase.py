@@ -1,0 +1,155 @@
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+import pyarrow as pa
+from pydantic import Field, model_validator
+from scipy import special
+
+from stayline.analyses.base import Analysis, Findings, Part
+from stayline.analyses.references import Table
+from stayline.errors import FitError, InputError
+from stayline.figures.laboratory import limit_curve_figure, staircase_figure
+from stayline.notices import Notice
+from stayline.schema import Count, Model, Number, Sparse, Stress
+from stayline.sn import staircase
+from stayline.sn.staircase import Staircase
+from stayline.tables.kinds import Kind, Role
+
+_STRESS, _RUNOUT = Role("stress_range", "MPa", least=1e-6, most=1e5), Role("runout", is_flag=True)
+_UNUSED_CYCLES = Role("cycles", required=False)
+_COLUMNS = {
+    "parallel": (_STRESS, _RUNOUT, Role("series"), _UNUSED_CYCLES),
+    "step": (_STRESS, Role("survived_stress", "MPa", most=1e5), Role("runout", required=False, is_flag=True)),
+    "prot": (_STRESS, Role("rate", least=1e-30)),
+    "thermographic": (_STRESS, Role("temperature_rise", least=1e-9)),
+}
+_OWN_OPTIONS = {"failures_in_a_row": "transformed", "exponent": "prot", "max_stress": "thermographic"}
+
+
+class StaircaseParams(Model):
+    data: Table
+    """`stress_range` and `runout`, in the order of testing. `parallel` adds a numbered `series`; `step` has
+    `survived_stress`, `prot` a `rate` and `thermographic` a `temperature_rise`."""
+    method: Literal[
+        "dixon_mood", "small_sample", "parallel", "probit", "transformed", "step", "prot", "thermographic"
+    ] = "dixon_mood"
+    failures_in_a_row: Annotated[Count, Field(ge=1, le=10)] | None = None
+    """That step the stress down, under the `transformed` rule. By default 2."""
+    exponent: Annotated[Number, Field(gt=0, le=2)] | None = None
+    """Prot's. By default it is estimated."""
+    max_stress: Stress | None = None
+    """Where the temperature would rise without end. By default it is estimated."""
+
+    @model_validator(mode="after")
+    def _check_options(self) -> Self:
+        for option, method in _OWN_OPTIONS.items():
+            if getattr(self, option) and self.method != method:
+                raise ValueError(f"{option} is for method {method!r}")
+        return self
+
+
+class StaircaseSummary(Sparse):
+    mean: float
+    """The fatigue limit in MPa: the range at which `probability` of the specimens fail."""
+    probability: float
+    sd: float | None = None
+    standard_error: float | None = None
+    """Of the mean."""
+    next_level: float | list[float] | None = None
+    """The stress range to test next; for `parallel`, one a series."""
+    specimens: int
+    constants: dict[str, float] = {}
+
+
+class SnStaircase(Analysis[StaircaseParams]):
+    """Estimate a fatigue limit from a staircase, probit, step, Prot or thermographic test."""
+
+    kind = "sn.staircase"
+    title = "Fatigue limit tests"
+    params_model = StaircaseParams
+    summary_model = StaircaseSummary
+    example = {
+        "data": {
+            "columns": {
+                "stress_range": [300, 290, 280, 290, 300, 290, 300, 310, 300, 290, 280, 290, 300, 290, 300],
+                "runout": [0, 0, 1, 1, 0, 1, 1, 0, 0, 0, 1, 1, 0, 1, 0],
+            }
+        }
+    }
+
+    def finish(self, parts: Iterator[Part]) -> Findings:
+        method = self.params.method
+        kind = Kind("fatigue limit tests", 10_000, _COLUMNS.get(method, (_STRESS, _RUNOUT, _UNUSED_CYCLES)))
+        table = self.inputs.table(self.params.data, kind, "data")
+        self._column = {name: table[name].to_numpy() for name in table.column_names}
+        self._stress, self._curve = self._column["stress_range"], (np.empty(0), np.empty(0))
+        self._failed = ~self._column.get("runout", np.zeros(len(table), dtype=bool))
+        summary = StaircaseSummary(**{"probability": 0.5, "specimens": len(table)} | getattr(self, f"_{method}")())
+        if method in ("prot", "thermographic"):
+            other = kind.roles[1].name
+            figure = limit_curve_figure(other, self._column[other], self._stress, self._curve, summary.mean, method)
+        else:
+            figure = staircase_figure(self._stress, self._failed, summary.mean, method)
+        tests = table.replace_schema_metadata().add_column(0, "test", pa.array(np.arange(len(table)) + 1))
+        return Findings(summary, {"tests": tests}, {"tests": figure}, list(self._doubts(summary)))
+
+    def _dixon_mood(self) -> dict[str, Any]:
+        tests = Staircase(self._stress, self._failed).checked()
+        mean, sd = tests.dixon_mood()
+        return {"mean": mean, "sd": sd, "next_level": tests.due()[-1], "constants": {"step": tests.step}}
+
+    def _small_sample(self) -> dict[str, Any]:
+        tests = Staircase(self._stress, self._failed).checked()
+        return {"mean": tests.small_sample_mean(), "next_level": tests.due()[-1]}
+
+    def _parallel(self) -> dict[str, Any]:
+        members = [self._column["series"] == series for series in np.unique(self._column["series"])]
+        if len(members) < 2:
+            raise FitError("needs two or more series", field="data")
+        series = [Staircase(self._stress[own], self._failed[own]).checked() for own in members]
+        means = np.array([tests.small_sample_mean() for tests in series])
+        error = means.std(ddof=1) / np.sqrt(len(means))
+        return {"mean": means.mean(), "standard_error": error, "next_level": [tests.due()[-1] for tests in series]}
+
+    def _transformed(self) -> dict[str, Any]:
+        run = self.params.failures_in_a_row or 2
+        tests = Staircase(self._stress, self._failed).checked(run)
+        return {"mean": tests.turning_mean(run), "probability": 0.5 ** (1 / run), "next_level": tests.due(run)[-1]}
+
+    def _probit(self, survived: Any = -np.inf) -> dict[str, Any]:
+        low, high = np.where(self._failed, survived, self._stress), np.where(self._failed, self._stress, np.inf)
+        mean, sd, error = staircase.normal_from_intervals(low, high)
+        # These two levels say most about mean and deviation together; take the side that has had fewer tests.
+        side = 1 if (self._stress > mean).sum() < (self._stress < mean).sum() else -1
+        return {"mean": mean, "sd": sd, "standard_error": error, "next_level": mean + side * sd * special.ndtri(0.872)}
+
+    def _step(self) -> dict[str, Any]:
+        survived = self._column["survived_stress"]
+        if (wrong := self._failed & (survived >= self._stress)).any():
+            raise InputError(f"row {wrong.argmax() + 1}: survived_stress must be below stress_range", field="data")
+        found = self._probit(np.where(survived > 0, survived, -np.inf))
+        return found | {"next_level": found["mean"] - 2 * found["sd"]}
+
+    def _prot(self) -> dict[str, Any]:
+        rate = self._column["rate"]
+        limit, factor, exponent = staircase.prot(self._stress, rate, self.params.exponent)
+        rates = np.linspace(0, 1, 60) ** 2 * rate.max()
+        self._curve = (rates, limit + factor * rates**exponent)
+        return {"mean": limit, "constants": {"k": factor, "exponent": exponent}}
+
+    def _thermographic(self) -> dict[str, Any]:
+        limit, top, a, b = staircase.thermographic(
+            self._stress, self._column["temperature_rise"], self.params.max_stress
+        )
+        stress = limit + (self._stress.max() - limit) * np.linspace(0.01, 1, 80) ** 2
+        self._curve = (np.exp(a) * (-np.log((stress - limit) / (top - limit))) ** -b, stress)
+        return {"mean": limit, "constants": {"max_stress": top, "a": a, "b": b}}
+
+    def _doubts(self, summary: StaircaseSummary) -> Iterator[Notice]:
+        if summary.sd and summary.specimens < 28:
+            message = f"{summary.specimens} tests fix a deviation only roughly, and usually too low; it takes about 30."
+            yield Notice(code="few_specimens", message=message)
+        if summary.sd and (step := summary.constants.get("step")) and not 0.5 <= step / summary.sd <= 1.88:
+            message = f"The step is {step / summary.sd:.2g} deviations, too far from 1 for the formula for sd to hold."
+            yield Notice(code="poor_step", message=message)

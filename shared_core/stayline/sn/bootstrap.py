@@ -1,0 +1,58 @@
+"""The parametric bootstrap: the same programme of tests, drawn again from the fitted field and fitted again."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from stayline.errors import FitError
+from stayline.hazard import Floats
+from stayline.sn.estimator import Estimator, Fit
+from stayline.sn.field import SnField
+from stayline.sn.specimens import Specimens
+
+QUARTILES = np.log(-np.log([0.75, 0.25]))
+
+
+def draw_lives(field: SnField, specimens: Specimens, rng: np.random.Generator) -> Floats:
+    levels = np.log(rng.standard_exponential(len(specimens)) / specimens.relative_length)
+    return np.exp(np.clip(field.log_life(levels, specimens.stress), -6, 69))
+
+
+def refits(estimator: Estimator, fit: Fit, specimens: Specimens, rng: np.random.Generator, count: int) -> list[SnField]:
+    """Those that succeed. A specimen that broke would have been stopped where the longest run-out was."""
+    stopped = specimens.cycles[~specimens.failed]
+    limit = stopped.max() if len(stopped) else 100 * specimens.cycles.max()
+    limits, fields = np.where(specimens.failed, np.maximum(limit, 1.001 * specimens.cycles), specimens.cycles), []
+    for _ in range(count):
+        lives = draw_lives(fit.field, specimens, rng)
+        again = replace(specimens, cycles=np.minimum(lives, limits), failed=lives < limits)
+        try:
+            fields.append(estimator.fit(again, fit.point).field)
+        except FitError:
+            continue
+    return fields
+
+
+def life_spread(field: SnField, stress: float) -> float:
+    """Between the quartiles of `ln N`; not finite where too many specimens never fail."""
+    early, late = field.log_life(QUARTILES, stress)
+    return float(late) - float(early)
+
+
+def lower_bound(estimate: Floats, replicates: Floats, confidence: float, spreads: Floats | None = None) -> Floats:
+    """Along the first axis: the bias-corrected percentile, or the studentised bound where that is more cautious.
+
+    `spreads` holds the fitted field's scatter and then each replicate's. Few specimens tend to understate scatter,
+    which percentiles alone do not allow for: they covered only 81 to 91% in trials of 30.
+    """
+    count = len(replicates)
+    below = ((replicates < estimate).sum(axis=0) + (replicates == estimate).sum(axis=0) / 2) / count
+    share = special.ndtr(2 * special.ndtri(np.clip(below, 0.1, 0.9)) - special.ndtri(confidence))
+    ranks = np.clip(np.floor(share * (count + 1)).astype(int) - 1, 0, count - 1)
+    percentile = np.take_along_axis(np.sort(replicates, axis=0), np.asarray(ranks)[None], axis=0)[0]
+    if spreads is None or not np.isfinite(spreads[0]) or (usable := np.isfinite(spreads[1:])).mean() < 0.5:
+        return percentile
+    pivots = ((estimate - replicates[usable]).T / spreads[1:][usable]).T
+    studentised = estimate + spreads[0] * np.quantile(pivots, 1 - confidence, axis=0, method="weibull")
+    return np.minimum(percentile, studentised)

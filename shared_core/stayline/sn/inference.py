@@ -1,0 +1,163 @@
+"""Questions put to a fitted field, and the three ways of bounding their answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from stayline import hazard
+from stayline.hazard import Floats
+from stayline.schema import Cycles, Model, Probability, Stress
+from stayline.sn.bootstrap import life_spread, lower_bound
+from stayline.sn.estimator import Fit
+from stayline.sn.field import SnField
+from stayline.sn.profile import Quantity, Region
+from stayline.sn.regression import Regression
+
+# Searches need finite numbers. Logarithms at these ends stand for zero and for infinity.
+_NONE, _ENDLESS = -80.0, 80.0
+_LEVELS = hazard.from_normal_score(np.linspace(-8, 7, 61))
+_NOT_ESTIMATED = {"length_m", "tested_stress_range", "stress_range", "probability"}
+
+
+class Question(Model):
+    """Give two, and the third is the answer."""
+
+    stress_range: Stress | None = None
+    cycles: Cycles | None = None
+    probability: Probability | None = None
+
+    @model_validator(mode="after")
+    def _check_two(self) -> Self:
+        if sum(value is None for _, value in self) != 1:
+            raise ValueError("give two of stress_range, cycles and probability")
+        return self
+
+    @property
+    def unknown(self) -> str:
+        return next(name for name, value in self if value is None)
+
+    def log_answer(self, field: SnField) -> float:
+        stress, cycles, probability = self.stress_range or 0, self.cycles or 0, self.probability or 0
+        if self.cycles is None:
+            found = field.log_life(hazard.from_probability(probability), stress)
+        elif self.stress_range is None:
+            found = np.log(field.stress(probability, cycles))
+        else:
+            found = field.log_hazard(np.log(cycles), stress)
+        return min(max(float(found), _NONE), _ENDLESS)
+
+    def from_log(self, value: float) -> float:
+        size = 0.0 if value <= _NONE else np.inf if value >= _ENDLESS else np.exp(value)
+        return float(-np.expm1(-size) if self.probability is None else size)
+
+
+def parameters(field: SnField) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for name, value in [*field, ("endurance_limit", field.endurance_limit)]:
+        if isinstance(value, list | tuple) and name not in _NOT_ESTIMATED:
+            found |= {f"{name}.{position}": float(item) for position, item in enumerate(value)}
+        elif isinstance(value, float) and name not in _NOT_ESTIMATED:
+            found[name] = value
+    return found
+
+
+class Bounds(ABC):
+    """Answers get one-sided bounds, each of the confidence; parameters get a two-sided interval of it."""
+
+    name: str
+
+    def __init__(self, fit: Fit, confidence: float) -> None:
+        self._fit, self._confidence = fit, confidence
+
+    @abstractmethod
+    def _ends(self, quantity: Quantity, confidence: float) -> tuple[float, float]: ...
+
+    def of_answer(self, question: Question) -> tuple[float, float]:
+        low, high = self._ends(question.log_answer, self._confidence)
+        return question.from_log(low), question.from_log(high)
+
+    def of_parameters(self) -> dict[str, tuple[float, float]]:
+        def interval(name: str) -> tuple[float, float]:
+            ends = self._ends(lambda field: np.arcsinh(parameters(field)[name]), (1 + self._confidence) / 2)
+            return float(np.sinh(ends[0])), float(np.sinh(ends[1]))
+
+        return {name: interval(name) for name in parameters(self._fit.field)}
+
+
+class ProfileBounds(Bounds):
+    name = "profile"
+
+    @cached_property
+    def _regions(self) -> dict[float, Region]:
+        family = self._fit.family
+        assert family
+        best = family.best() if self._fit.point is None else self._fit.point
+        return {level: Region(family, best, level) for level in (self._confidence, (1 + self._confidence) / 2)}
+
+    def _ends(self, quantity: Quantity, confidence: float) -> tuple[float, float]:
+        return self._regions[confidence].ends(quantity)
+
+
+class BootstrapBounds(Bounds):
+    name = "bootstrap"
+
+    def __init__(self, fit: Fit, confidence: float, replicates: Sequence[SnField]) -> None:
+        super().__init__(fit, confidence)
+        self._replicates = replicates
+
+    def _ends(self, quantity: Quantity, confidence: float) -> tuple[float, float]:
+        low, high = self._both(quantity, None, confidence)
+        return float(low), float(high)
+
+    def _both(self, quantity: Callable[[SnField], Any], spread: Quantity | None, confidence: float) -> Floats:
+        fields = [self._fit.field, *self._replicates]
+        values, spreads = np.array(list(map(quantity, fields))), spread and np.array(list(map(spread, fields)))
+        return np.array([way * lower_bound(way * values[0], way * values[1:], confidence, spreads) for way in (1, -1)])
+
+    def of_answer(self, question: Question) -> tuple[float, float]:
+        stress, cycles = question.stress_range, question.cycles
+
+        def spread(field: SnField) -> float:
+            if stress:
+                return life_spread(field, stress)
+            weak, strong = np.log(field.stress(np.array([0.25, 0.75]), cycles or 0))
+            return float(strong) - float(weak)
+
+        if question.probability is not None:
+            low, high = self._both(question.log_answer, spread, self._confidence)
+        else:
+            # The probabilities at which this life is itself the upper bound on life, and the lower.
+            lives = self._both(
+                lambda field: np.minimum(field.log_life(_LEVELS, stress or 0), _ENDLESS), spread, self._confidence
+            )
+            curves = np.maximum.accumulate(lives[::-1], axis=1)
+            low, high = (
+                np.interp(np.log(cycles or 0), curve, _LEVELS, left)
+                for curve, left in zip(curves, (_NONE, None), strict=True)
+            )
+        return question.from_log(low), question.from_log(high)
+
+
+class ExactBounds:
+    name = "exact"
+
+    def __init__(self, regression: Regression, confidence: float) -> None:
+        self._regression, self._confidence = regression, confidence
+
+    def of_answer(self, question: Question) -> tuple[float, float]:
+        line, both = self._regression, (self._confidence, 1 - self._confidence)
+        stress, cycles, probability = question.stress_range or 0, question.cycles or 0, question.probability or 0
+        if question.cycles is None:
+            ends = [10 ** min(line.log10_life_bound(probability, np.log10(stress), level), 300) for level in both]
+        elif question.stress_range is None:
+            ends = [line.stress_bound(probability, cycles, level) for level in both]
+        else:
+            ends = [line.probability_bound(cycles, stress, level) for level in both]
+        return min(ends), max(ends)
+
+    def of_parameters(self) -> dict[str, tuple[float, float]]:
+        return self._regression.intervals(self._confidence)

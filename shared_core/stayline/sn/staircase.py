@@ -1,0 +1,143 @@
+"""Estimators of a fatigue limit from tests that only break or survive, and from tests at rising stress."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, special
+
+from stayline.errors import FitError
+from stayline.hazard import Floats
+
+
+@dataclass(frozen=True)
+class Staircase:
+    """In the order of testing."""
+
+    stress: Floats
+    failed: NDArray[np.bool_]
+
+    @property
+    def step(self) -> float:
+        steps = np.abs(np.diff(self.stress))
+        steps = steps[steps > 0]
+        if not len(steps) or np.ptp(steps) > 1e-6 * steps.max():
+            raise FitError("a staircase needs steps of one size; method 'probit' takes any levels", field="data")
+        return float(np.median(steps))
+
+    def due(self, failures_in_a_row: int = 1) -> Floats:
+        """After each test: up if it survived, and down once enough have failed in a row."""
+        moves, run = [], 0
+        for failed in self.failed:
+            run = run + 1 if failed else 0
+            moves.append(1 if not failed else -1 if run % failures_in_a_row == 0 else 0)
+        return self.stress + self.step * np.array(moves)
+
+    def checked(self, failures_in_a_row: int = 1) -> "Staircase":
+        if (astray := np.abs(self.due(failures_in_a_row)[:-1] - self.stress[1:]) > self.step / 2).any():
+            row = int(astray.argmax())
+            raise FitError(
+                f"test {row + 2} is at {self.stress[row + 1]:g} MPa, where the rule gives "
+                f"{self.due(failures_in_a_row)[row]:g}. Check the order and the outcomes, or use method 'probit'",
+                field="data",
+            )
+        return self
+
+    def from_first_reversal(self) -> "Staircase":
+        if not (opposite := np.flatnonzero(np.diff(self.failed))).size:
+            raise FitError(f"all outcomes are alike so far; test next at {self.due()[-1]:g} MPa", field="data")
+        return Staircase(self.stress[opposite[0] :], self.failed[opposite[0] :])
+
+    def dixon_mood(self) -> tuple[float, float]:
+        tests = self.from_first_reversal()
+        by_failures = tests.failed.sum() <= (~tests.failed).sum()
+        rarer = tests.stress[tests.failed == by_failures]
+        q = rarer.var() / self.step**2
+        return rarer.mean() + self.step * (-0.5 if by_failures else 0.5), self.step * (
+            1.62 * (q + 0.029) if q >= 0.3 else 0.53
+        )
+
+    def small_sample_mean(self) -> float:
+        tests = self.from_first_reversal()
+        return float(np.append(tests.stress[1:], self.due()[-1]).mean())
+
+    def turning_mean(self, failures_in_a_row: int) -> float:
+        """Wetherill's: the mean of the peaks and valleys, in pairs."""
+        moves = np.sign(self.due(failures_in_a_row) - self.stress)
+        turns = self.stress[moves != 0][1:][np.diff(moves[moves != 0]) != 0]
+        if len(turns) < 2:
+            raise FitError(
+                f"needs a peak and a valley; test next at {self.due(failures_in_a_row)[-1]:g} MPa", field="data"
+            )
+        return float(turns[len(turns) % 2 :].mean())
+
+
+def normal_from_intervals(low: Floats, high: Floats) -> tuple[float, float, float]:
+    """The likeliest mean and deviation of strengths known to lie in intervals, and the mean's standard error."""
+    if low.max() <= high.min():
+        raise FitError(
+            "no specimen survived a stress above one that broke another, so the scatter is unknown", field="data"
+        )
+    ends = np.concatenate([low, high])[np.isfinite(np.concatenate([low, high]))]
+    centre, unit = ends.mean(), ends.std()
+
+    def cost(point: Floats) -> float:
+        lower, upper = ((edge - centre - unit * point[0]) / (unit * np.exp(point[1])) for edge in (low, high))
+        chance = np.where(
+            lower > 0, special.ndtr(-lower) - special.ndtr(-upper), special.ndtr(upper) - special.ndtr(lower)
+        )
+        return -np.log(np.maximum(chance, 1e-300)).sum()
+
+    best = optimize.minimize(cost, [0, 0], method="Nelder-Mead", bounds=[(-50, 50), (-9, 4)], options={"xatol": 1e-9}).x
+    if best[1] > 3.5 or abs(best[0]) > 49:
+        raise FitError("failures are not more common at the higher stresses; check the outcomes", field="data")
+    steps = 1e-4 * np.eye(2)
+    curvature = [
+        [cost(best + i + j) - cost(best + i - j) - cost(best - i + j) + cost(best - i - j) for j in steps]
+        for i in steps
+    ]
+    variance = np.linalg.inv(np.array(curvature) / 4e-8)[0, 0]
+    return centre + unit * best[0], unit * np.exp(best[1]), unit * np.sqrt(abs(variance))
+
+
+def _line(x: Floats, y: Floats) -> tuple[float, float, float]:
+    """Its intercept, slope and sum of squares."""
+    slope = ((x - x.mean()) @ y) / ((x - x.mean()) @ x)
+    return y.mean() - slope * x.mean(), slope, len(x) * (y - slope * x).var()
+
+
+def prot(stress: Floats, rate: Floats, exponent: float | None) -> tuple[float, float, float]:
+    """The limit, `k` and the exponent of `s_break = limit + k rate^exponent`."""
+    if len(np.unique(rate)) < (2 if exponent else 3):
+        raise FitError("needs two loading rates, or three if the exponent is not given", field="data")
+    if exponent is None:
+        grid = np.linspace(0.02, 2, 100)
+        rough = min(grid, key=lambda power: _line(rate**power, stress)[2])
+        if rough in (grid[0], grid[-1]):
+            raise FitError("the tests do not fix the exponent; give it (0.5 is usual)", field="exponent")
+        near, options = (rough - 0.02, rough + 0.02), {"xatol": 1e-10}
+        exponent = optimize.minimize_scalar(lambda power: _line(rate**power, stress)[2], bounds=near, options=options).x
+    limit, factor, _ = _line(rate**exponent, stress)
+    if limit <= 0 or factor <= 0:
+        raise FitError("the breaking stress must rise with the rate, from a positive limit", field="data")
+    return limit, factor, exponent
+
+
+def thermographic(stress: Floats, warming: Floats, max_stress: float | None) -> tuple[float, float, float, float]:
+    """The limit, `s_max`, `a` and `b` of `ln dT = a - b ln(-ln((s - limit)/(s_max - limit)))`."""
+    if len(np.unique(stress)) < 5 or (max_stress or np.inf) <= stress.max():
+        raise FitError("needs five stress levels, all below max_stress", field="data")
+
+    def ends(point: Floats) -> tuple[float, float]:
+        return stress.min() * (1 - np.exp(point[0])), max_stress or stress.max() * (1 + np.exp(point[1]))
+
+    def line(point: Floats) -> tuple[float, float, float]:
+        limit, top = ends(point)
+        return _line(-np.log(-np.log((stress - limit) / (top - limit))), np.log(warming))
+
+    grid = np.reshape(np.meshgrid(np.linspace(-9, 0, 19), np.linspace(-7, 4, 23)), (2, -1)).T
+    search = {"method": "Nelder-Mead", "bounds": [(-12, 0), (-9, 6)], "options": {"xatol": 1e-9, "fatol": 1e-15}}
+    best = optimize.minimize(lambda point: line(point)[2], min(grid, key=lambda point: line(point)[2]), **search).x
+    if best[0] > -1e-3 or line(best)[1] <= 0:
+        raise FitError("the temperature rises point to no fatigue limit", field="data")
+    return *ends(best), *line(best)[:2]
