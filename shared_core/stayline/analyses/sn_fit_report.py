@@ -36,6 +36,8 @@ def exhibits(
     if bounds:
         stress = low * (high / low) ** _BAND_STRESSES
         lower, upper = np.transpose([bounds.of_answer(Question(stress_range=one, probability=0.05)) for one in stress])
+        # Life falls as stress rises, so a bound at one stress also holds on one side of it.
+        lower, upper = np.maximum.accumulate(lower[::-1])[::-1], np.minimum.accumulate(upper)
         band = {"stress_range": stress, "p05": field.life(0.05, stress), "lower_bound": lower, "upper_bound": upper}
         tables["band"] = pa.table(band)
     caption = f"{field.model} by {summary.method}; {summary.specimens} specimens, {summary.runouts} run-outs"

@@ -55,4 +55,5 @@ def lower_bound(estimate: Floats, replicates: Floats, confidence: float, spreads
         return percentile
     pivots = ((estimate - replicates[usable]).T / spreads[1:][usable]).T
     studentised = estimate + spreads[0] * np.quantile(pivots, 1 - confidence, axis=0, method="weibull")
-    return np.minimum(percentile, studentised)
+    # Near an endurance limit scatter grows without bound, and would carry the bound past every field that was found.
+    return np.minimum(percentile, np.maximum(studentised, np.quantile(replicates, (1 - confidence) / 50, axis=0)))

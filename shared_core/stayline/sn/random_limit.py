@@ -65,7 +65,7 @@ class RandomFatigueLimit(SnField):
         levels, stresses = np.array(np.broadcast_arrays(log_hazard, stress), dtype=float)
         wanted = np.minimum(hazard.to_probability(np.maximum(levels, _LOWEST_LEVEL)), 1 - 2e-9)
         distinct = np.unique(stress)
-        if levels.size < _POINTS_WORTH_A_TABLE * len(distinct):
+        if levels.size <= _POINTS_WORTH_A_TABLE * len(distinct):
             lives = quantiles(self._parameters, wanted.ravel(), stresses.ravel()).reshape(levels.shape)
         else:
             lives, order = np.empty(levels.size), np.argsort(stresses, axis=None, kind="stable")
