@@ -35,6 +35,7 @@ class Results:
         document = {
             "format_version": FORMAT_VERSION,
             "kind": result.kind,
+            "answer": result.answer,
             "summary": result.summary,
             "warnings": result.warnings,
             "tables": tables,

@@ -17,3 +17,5 @@ class Result:
     figures: dict[str, dict[str, Any]] = field(repr=False)
     """Vega-Lite specifications, with their data inline."""
     provenance: dict[str, Any] = field(repr=False, default_factory=dict)
+    answer: str = ""
+    """The finding in words."""

@@ -73,6 +73,8 @@ class FigureLink(View):
 class ResultView(View):
     kind: str
     summary: dict[str, Any]
+    answer: str
+    """The finding in words."""
     warnings: list[Notice]
     tables: dict[str, TableLink]
     figures: dict[str, FigureLink]

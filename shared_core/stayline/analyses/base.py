@@ -24,6 +24,8 @@ class Findings:
     tables: dict[str, pa.Table] = field(default_factory=dict)
     figures: dict[str, dict[str, Any]] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
+    answer: str = ""
+    """The finding in a sentence or two, with which a page or a report leads."""
 
 
 class Analysis(ABC, Generic[ParamsT]):
@@ -35,6 +37,8 @@ class Analysis(ABC, Generic[ParamsT]):
 
     kind: ClassVar[str]
     title: ClassVar[str]
+    method: ClassVar[str]
+    """How the answer is found and what it assumes, in a paragraph for reports."""
     params_model: ClassVar[type[Model]]
     summary_model: ClassVar[type[Model]]
     example: ClassVar[dict[str, Any]]
@@ -68,4 +72,5 @@ class Analysis(ABC, Generic[ParamsT]):
         """From parts computed elsewhere, or else by computing them here."""
         found = self.finish(map(self.shard, range(self.shards)) if parts is None else iter(parts))
         warnings = [notice.model_dump() for notice in dict.fromkeys(found.warnings + self.inputs.inherited_warnings)]
-        return Result(self.kind, found.summary.model_dump(mode="json"), warnings, found.tables, found.figures)
+        summary = found.summary.model_dump(mode="json")
+        return Result(self.kind, summary, warnings, found.tables, found.figures, answer=found.answer)
