@@ -2,6 +2,7 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -23,6 +24,10 @@ def at_most(name: str, value: float, target: float, detail: str, unit: str = "x"
 
 def _shown(value: float, unit: str) -> str:
     return (f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.0f}") + unit
+
+
+def peak_megabytes_of(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def best_seconds(*actions: Callable[[], object], rounds: int = 5) -> list[float]:

@@ -12,7 +12,7 @@ import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from benchmarks.measuring import Figure, at_most
+from benchmarks.measuring import Figure, at_most, peak_megabytes_of
 from benchmarks.tendon import TENDON
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.intake import Intake
@@ -26,9 +26,7 @@ _TURNS = 21
 def peak_megabytes(client: Client, kind: str, params: dict[str, Any]) -> float:
     """The greatest resident size that any worker process has had, once this job is done."""
     client.run(kind, params)
-    children = psutil.Process().children(recursive=True)
-    statuses = [Path(f"/proc/{child.pid}/status").read_text() for child in children]
-    return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses) * 1024 / 1e6
+    return max(peak_megabytes_of(child.pid) for child in psutil.Process().children(recursive=True))
 
 
 def write_record(path: Path, samples: int) -> None:

@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import httpx
 import pytest
 
@@ -22,3 +24,9 @@ def http(client):
 def s3(tmp_path_factory):
     with processes.seaweedfs(tmp_path_factory.mktemp("s3")) as settings:
         yield settings
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with closing(processes.Postgres()) as server:
+        yield server

@@ -5,7 +5,9 @@ from stayline_catalogue.channels.channels import Channels
 from stayline_catalogue.database import Database
 from stayline_catalogue.datasets import Datasets
 from stayline_catalogue.dispatch import Dispatcher
+from stayline_catalogue.identity import mark_store
 from stayline_catalogue.jobs import Jobs
+from stayline_catalogue.lineage import Lineage
 from stayline_catalogue.results import Results
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores import open_store
@@ -19,6 +21,7 @@ class Catalogue:
         self.database, self.store, self.broker = Database(settings), open_store(settings), Broker(settings)
         self.datasets = Datasets(self.database, self.store)
         self.jobs = Jobs(self.database)
+        self.lineage = Lineage(self.database)
         self.tasks = Tasks(self.database, settings.lease_seconds)
         self.results = Results(self.store)
         self.channels = Channels(self.database, self.store, self.datasets, self.results)
@@ -28,7 +31,8 @@ class Catalogue:
     def prepare(self) -> None:
         self.database.migrate()
         self.store.prepare()
+        mark_store(self.database, self.store)
 
     def close(self) -> None:
         self.broker.close()
-        self.database.engine.dispose()
+        self.database.close()

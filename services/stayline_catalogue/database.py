@@ -1,5 +1,7 @@
 """Connections, transactions and migrations."""
 
+import re
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +10,7 @@ from typing import Any, TypeVar
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import URL, Connection, Select, create_engine, event, exc
+from sqlalchemy import URL, Connection, Select, create_engine, event, exc, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from stayline.errors import InputError
@@ -17,15 +19,17 @@ from stayline_catalogue.settings import Settings
 
 RecordT = TypeVar("RecordT")
 
+SQLITE_FILE = "catalogue.sqlite"
+
 
 class Database:
     def __init__(self, settings: Settings) -> None:
         url: str | URL
         if settings.database_url:
-            url = settings.database_url.get_secret_value()
+            url = re.sub(r"^postgres(?:ql)?://", "postgresql+psycopg://", settings.database_url.get_secret_value())
         else:
             settings.data_dir.mkdir(parents=True, exist_ok=True)
-            url = URL.create("sqlite", database=str(settings.data_dir.resolve() / "catalogue.sqlite"))
+            url = URL.create("sqlite", database=str(settings.data_dir.resolve() / SQLITE_FILE))
         self.engine = create_engine(url, pool_pre_ping=True, pool_size=10, max_overflow=40, hide_parameters=True)
         if self.engine.dialect.name == "sqlite":
             event.listen(self.engine, "connect", _configure_sqlite)
@@ -45,10 +49,14 @@ class Database:
         with _reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
+    def close(self) -> None:
+        self.engine.dispose()
+
     def migrate(self) -> None:
-        with _reachable(), self._writer.begin() as connection:
+        with self.write() as session:
+            lock(session, "migrating")
             try:
-                command.upgrade(alembic_config(connection), "head")
+                command.upgrade(alembic_config(session.connection()), "head")
             except CommandError as error:
                 raise FormatError(f"the database seems to be from a later release: {error}") from None
 
@@ -63,6 +71,13 @@ class Database:
         with self.read() as session:
             found = list(session.scalars(query.order_by(number.desc()).limit(limit + 1)))
         return found[:limit], str(getattr(found[limit - 1], number.key)) if len(found) > limit else None
+
+
+def lock(session: Session, name: str, *, shared: bool = False) -> None:
+    """Until a writing transaction ends. SQLite has one writer at a time, and needs nothing more."""
+    if session.get_bind().dialect.name == "postgresql":
+        take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+        session.execute(select(take(zlib.crc32(name.encode()))))
 
 
 def alembic_config(connection: Connection) -> Config:

@@ -10,7 +10,7 @@ from stayline_catalogue.broker import LONG_LANE, SHORT_LANE, Broker
 from stayline_catalogue.database import Database
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs import change_job, end_job, error_record
-from stayline_catalogue.records import UNFINISHED, Job, JobInput, JobState, Stage, Task, TaskState, now
+from stayline_catalogue.records import UNFINISHED, Hold, Job, JobInput, JobState, Stage, Task, TaskState, now
 from stayline_catalogue.results import Results
 
 log = logging.getLogger(__name__)
@@ -40,6 +40,9 @@ class Dispatcher:
         self._expire_leases()
         self.advance()
         self._clear_ended()
+        if self._any(Hold.ends_at < now()):
+            with self._database.write() as session:
+                session.execute(delete(Hold).where(Hold.ends_at < now()))
         self._forget_lost_messages()
         self.advance()
 

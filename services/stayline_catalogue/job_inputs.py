@@ -13,7 +13,7 @@ from stayline.tables.sources import Source
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.errors import as_input
 from stayline_catalogue.formats import read_parquet
-from stayline_catalogue.records import Dataset, Job, JobInput, JobState
+from stayline_catalogue.records import Dataset, Job, JobInput
 
 
 class StoredInputs(Inputs):
@@ -55,9 +55,3 @@ def provenance_of(catalogue: Catalogue, job: Job) -> Provenance:
             for link, original, content, result in session.execute(query)
         ]
     return provenance.record(job.kind, job.params, inputs)
-
-
-def earlier_twin(catalogue: Catalogue, fingerprint: str) -> Job | None:
-    with catalogue.database.read() as session:
-        twins = select(Job).filter_by(fingerprint=fingerprint, state=JobState.SUCCEEDED)
-        return session.scalar(twins.order_by(Job.number).limit(1))

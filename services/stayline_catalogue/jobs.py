@@ -48,9 +48,12 @@ class Jobs:
                 end_job(session, job.id, JobState.CANCELLED)
 
 
-def find_job(session: Session, job_id: str, *, with_params: bool = False) -> Job:
-    job = session.scalar(select(Job).where(Job.id == job_id).options(*[undefer(Job.params)] * with_params))
-    if job is None:
+def find_job(session: Session, job_id: str, *, with_params: bool = False, to: str = "read") -> Job:
+    """To `use` it keeps it from being deleted until the transaction ends; to `change` it keeps everyone else off."""
+    query = select(Job).where(Job.id == job_id).options(*[undefer(Job.params)] * with_params)
+    if to != "read":
+        query = query.with_for_update(read=to == "use", key_share=to == "use")
+    if (job := session.scalar(query)) is None:
         raise NotFoundError(f"there is no job {job_id[:200]!r}")
     return job
 

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import JSON, BigInteger, DateTime, Dialect, ForeignKey, Index, MetaData, TypeDecorator, UniqueConstraint
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 
 def now() -> datetime:
@@ -55,9 +55,43 @@ class Dataset(Record):
     rows: Mapped[int] = mapped_column(BigInteger)
     columns: Mapped[dict[str, Any]]
     notes: Mapped[list[str]]
-    sha256: Mapped[str]
-    content_sha256: Mapped[str]
+    sha256: Mapped[str] = mapped_column(index=True)
+    content_sha256: Mapped[str] = mapped_column(index=True)
+    description: Mapped[str] = mapped_column(default="")
+    properties: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    """Its free `metadata`, a name that SQLAlchemy keeps for itself."""
     created_at: Mapped[datetime] = mapped_column(default=now)
+    tag_rows: Mapped[list["DatasetTag"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
+
+    @property
+    def tags(self) -> list[str]:
+        return sorted(row.tag for row in self.tag_rows)
+
+    @tags.setter
+    def tags(self, tags: list[str]) -> None:
+        kept = {row.tag: row for row in self.tag_rows}
+        self.tag_rows = [kept.get(tag) or DatasetTag(tag=tag) for tag in set(tags)]
+
+
+class DatasetTag(Record):
+    __tablename__ = "dataset_tags"
+
+    dataset_id: Mapped[str] = mapped_column(ForeignKey("datasets.id"), primary_key=True)
+    tag: Mapped[str] = mapped_column(primary_key=True, index=True)
+
+
+class Hold(Record):
+    __tablename__ = "holds"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    holder: Mapped[str] = mapped_column(primary_key=True)
+    ends_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Identity(Record):
+    __tablename__ = "identity"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
 
 
 class JobState(StrEnum):
@@ -89,7 +123,9 @@ class Job(Record):
     provenance: Mapped[dict[str, Any] | None]
     """Without `params`, which can be large."""
     fingerprint: Mapped[str | None] = mapped_column(index=True)
-    result_key: Mapped[str | None]
+    samples_key: Mapped[str | None]
+    """Of a batch that was sent inline to a channel."""
+    result_key: Mapped[str | None] = mapped_column(index=True)
     result_sha256: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     started_at: Mapped[datetime | None]

@@ -66,10 +66,13 @@ class Submitter:
         labels = {"channel": feeds[0].channel} if len(feeds) == 1 else {}
         params = {"feeds": [feed.model_dump(mode="json") for feed in feeds]}
         with self._database.write() as session:
-            session.add(job := Job(id=new_id("job"), kind=FEED_KIND, params=params, labels=labels, state="queued"))
+            job = Job(id=new_id("job"), kind=FEED_KIND, params=params, labels=labels, state=JobState.QUEUED)
+            job.samples_key = None if feeds[0].dataset_id else feeds[0].key
+            session.add(job)
             session.flush()
             session.add(Task(job_id=job.id, stage=Stage.START))
             if dataset_id := feeds[0].dataset_id:
+                find_dataset(session, dataset_id, to="use")
                 session.add(JobInput(job_id=job.id, parameter="dataset", dataset_id=dataset_id))
         return job
 
@@ -120,9 +123,9 @@ class _Draft:
             with as_input(f"params.{path}"):
                 # Ids replace names, which could mean something else by the time that the job runs.
                 if isinstance(reference, DatasetRef):
-                    link.dataset_id = self._at(path)["dataset"] = find_dataset(session, reference.dataset).id
+                    link.dataset_id = self._at(path)["dataset"] = find_dataset(session, reference.dataset, to="use").id
                 else:
-                    source = find_job(session, _job_id(reference.job, earlier_ids, f"params.{path}"))
+                    source = find_job(session, _job_id(reference.job, earlier_ids, f"params.{path}"), to="use")
                     reference.check_kind(source.kind, f"params.{path}")
                     link.source_job_id = self._at(path)["job"] = source.id
                     waits = waits or source.state != JobState.SUCCEEDED

@@ -97,6 +97,30 @@ class Tasks:
             keys = select(Task.part_key).filter_by(job_id=job_id, stage=Stage.SHARD).order_by(Task.shard)
             return [str(key) for key in session.scalars(keys)]
 
+    def reuse_result(self, claim: Claim, fingerprint: str, provenance: dict[str, Any]) -> bool:
+        """End the job with the result of an identical earlier one, if there is one."""
+        twins = select(Job).filter_by(fingerprint=fingerprint, state=JobState.SUCCEEDED).order_by(Job.number).limit(1)
+        with self._database.read() as session:
+            if session.scalar(twins) is None:
+                return False
+        with self.as_holder(claim, state=TaskState.RUNNING) as session:
+            # Locked, so that it cannot be deleted and its objects collected before they have a new owner.
+            if twin := session.scalar(twins.with_for_update(read=True, key_share=True)):
+                values = {
+                    "result_key": twin.result_key,
+                    "result_sha256": twin.result_sha256,
+                    "fingerprint": fingerprint,
+                }
+                end_job(
+                    session,
+                    claim.job_id,
+                    JobState.SUCCEEDED,
+                    provenance=provenance | {"reused_from": twin.id},
+                    **values,
+                )
+                session.execute(update(Task).filter_by(id=claim.task_id).values(state=TaskState.DONE))
+            return twin is not None
+
     def end_job(self, claim: Claim, state: JobState, **job_values: Any) -> None:
         with self.as_holder(claim, state=TaskState.DONE) as session:
             end_job(session, claim.job_id, state, **job_values)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from stayline import StaylineError, __version__
-from stayline_cli import local, remote, serving
+from stayline_cli import local, remote, serving, upkeep
 from stayline_cli.demo import demo
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -27,8 +27,16 @@ def stayline(
 
 _PANELS = {
     "On this machine": (demo, serving.up, local.run),
-    "With a running service": (remote.upload, remote.submit, remote.jobs, remote.result, remote.cancel),
+    "With a running service": (
+        remote.upload,
+        remote.datasets,
+        remote.submit,
+        remote.jobs,
+        remote.result,
+        remote.cancel,
+    ),
     "Parts of a cluster": (serving.gateway, serving.worker),
+    "Upkeep": (upkeep.gc, upkeep.backup, upkeep.restore),
 }
 for panel, commands in _PANELS.items():
     for command in commands:

@@ -12,28 +12,55 @@ from stayline_cli.options import AsJson, Kind, Out, ParamsFile, Url, print_json,
 from stayline_client import Client
 
 JobId = Annotated[str, typer.Argument(help="The job's id.")]
+Limit = Annotated[int, typer.Option(min=1, help="How many at most.")]
 Labels = Annotated[list[str] | None, typer.Option(help="KEY:VALUE; repeatable.")]
 
 
 def upload(
-    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="CSV or Parquet.")],
+    file: Annotated[
+        Path, typer.Argument(exists=True, dir_okay=False, help="Text, a workbook, Parquet, JSON or a logger's file.")
+    ],
     kind: Annotated[str, typer.Option(help="sn_tests, spectrum, signal or table.")],
     name: Annotated[str | None, typer.Option(help="By default the file's.")] = None,
     column: Annotated[list[str] | None, typer.Option(help="ROLE:HEADER; repeatable.")] = None,
     scale: Annotated[list[str] | None, typer.Option(help="ROLE:FACTOR; repeatable.")] = None,
     runout_at: Annotated[float | None, typer.Option(help="Lives from here on are run-outs.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The worksheet or TDMS group.")] = None,
+    option: Annotated[list[str] | None, typer.Option(help="Any other, such as decimal=comma; repeatable.")] = None,
+    tag: Annotated[list[str] | None, typer.Option(help="Repeatable.")] = None,
+    description: Annotated[str | None, typer.Option(help="What it is.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it would be read, and store nothing.")] = False,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
     """Upload a dataset, and show how it was read."""
-    columns, scales = parse_pairs(column, "--column"), parse_pairs(scale, "--scale")
-    dataset = Client(url).upload(file, kind, name=name, columns=columns, scales=scales, runout_at=runout_at)
+    options: dict[str, Any] = {"runout_at": runout_at, "sheet": sheet, "description": description, "dry_run": dry_run}
+    for key, _, value in (text.partition("=") for text in option or []):
+        options[key] = [*(options.get(key) or []), value] if key == "missing" else value
+    given = {"name": name, "columns": parse_pairs(column, "--column"), "scales": parse_pairs(scale, "--scale")}
+    dataset = Client(url).upload(file, kind, **{**given, "tags": tag or (), **options})
     if as_json:
         return print_json(dataset)
-    display.out.print(f"{dataset['id']}: {dataset['name']}, version {dataset['version']}, {dataset['rows']:,} rows")
+    identity = "Not stored" if dry_run else f"{dataset['id']}: {dataset['name']}, version {dataset['version']}"
+    display.out.print(f"{identity}, {dataset['rows']:,} rows")
     display.print_rows([{"column": header, **statistics} for header, statistics in dataset["columns"].items()])
     for note in dataset["notes"]:
         display.out.print(f"Note: {note}")
+
+
+def datasets(
+    words: Annotated[str | None, typer.Argument(help="To find in the name, description or tags.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only this kind.")] = None,
+    limit: Limit = 20,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """List datasets, newest first."""
+    found = list(islice(Client(url).datasets(kind=kind, q=words), limit))
+    if as_json:
+        return print_json(found)
+    rows = [{key: dataset[key] for key in ("id", "name", "version", "kind", "rows")} for dataset in found]
+    display.print_rows(rows) if rows else display.out.print("No datasets.")
 
 
 def submit(
@@ -73,7 +100,7 @@ def jobs(
     kind: Annotated[str | None, typer.Option(help="Only this analysis.")] = None,
     state: Annotated[str | None, typer.Option(help="Only this state.")] = None,
     label: Labels = None,
-    limit: Annotated[int, typer.Option(min=1, help="How many at most.")] = 20,
+    limit: Limit = 20,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 Document: TypeAlias = dict[str, Any]
+Moment: TypeAlias = datetime | str | float | None
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _RETRY_DELAYS = (0.1, 0.5, 2.0)
@@ -50,10 +51,13 @@ class Client:
         name: str | None = None,
         columns: Mapping[str, str] | None = None,
         scales: Mapping[str, float | str] | None = None,
-        runout_at: float | None = None,
+        tags: Sequence[str] = (),
+        metadata: Mapping[str, str] | None = None,
+        **options: Any,
     ) -> Document:
-        """`file` is a path, whose stem is the default name, or the content itself."""
-        query = {"kind": kind, "column": _pairs(columns), "scale": _pairs(scales), "runout_at": runout_at}
+        """`file` is a path, whose stem is the default name, or the content itself. `options` are the route's."""
+        query = {"kind": kind, "column": _pairs(columns), "scale": _pairs(scales), "tag": list(tags), **options}
+        query["metadata"] = _pairs(metadata)
         if isinstance(file, bytes):
             return self._send("POST", "/v1/datasets", {**query, "name": name}, content=file).json()
         with Path(file).open("rb") as content:
@@ -61,14 +65,34 @@ class Client:
                 "POST", "/v1/datasets", {**query, "name": name or Path(file).stem}, content=content
             ).json()
 
-    def datasets(self, *, name: str | None = None, kind: str | None = None) -> Iterator[Document]:
-        return self._pages("/v1/datasets", name=name, kind=kind)
+    def datasets(
+        self, *, name: str | None = None, kind: str | None = None, tags: Sequence[str] = (), q: str | None = None
+    ) -> Iterator[Document]:
+        return self._pages("/v1/datasets", name=name, kind=kind, tag=list(tags), q=q)
 
     def dataset(self, id_or_name: str) -> Document:
         return self._get(_path("datasets", id_or_name)).json()
 
-    def data(self, id_or_name: str) -> "pa.Table":
-        return self._table(_path("datasets", id_or_name, "data"))
+    def describe_dataset(self, id_or_name: str, **changes: Any) -> Document:
+        """Replace its `tags`, `description` or `metadata`."""
+        return self._write("PATCH", _path("datasets", id_or_name), changes)
+
+    def delete_dataset(self, id_or_name: str) -> None:
+        self._send("DELETE", _path("datasets", id_or_name))
+
+    def dataset_lineage(self, id_or_name: str) -> Document:
+        return self._get(_path("datasets", id_or_name, "lineage")).json()
+
+    def preview(self, id_or_name: str, *, rows: int | None = None) -> Document:
+        return self._get(_path("datasets", id_or_name, "preview"), rows=rows).json()
+
+    def outline(self, id_or_name: str, column: str, *, points: int | None = None) -> Document:
+        return self._get(_path("datasets", id_or_name, "outline"), column=column, points=points).json()
+
+    def data(
+        self, id_or_name: str, *, columns: Sequence[str] = (), start: Moment = None, end: Moment = None
+    ) -> "pa.Table":
+        return self._table(_path("datasets", id_or_name, "data"), column=list(columns), start=start, end=end)
 
     def original(self, id_or_name: str) -> bytes:
         return self._get(_path("datasets", id_or_name, "original")).content
@@ -128,6 +152,12 @@ class Client:
     def cancel(self, job_id: str) -> Document:
         return self._repeat("POST", _path("jobs", job_id, "cancel")).json()
 
+    def delete_job(self, job_id: str) -> None:
+        self._send("DELETE", _path("jobs", job_id))
+
+    def job_lineage(self, job_id: str) -> Document:
+        return self._get(_path("jobs", job_id, "lineage")).json()
+
     def result(self, job_id: str) -> Document:
         return self._get(_path("jobs", job_id, "result")).json()
 
@@ -146,6 +176,9 @@ class Client:
 
     def channel(self, name: str) -> Document:
         return self._get(_path("channels", name)).json()
+
+    def delete_channel(self, name: str) -> None:
+        self._send("DELETE", _path("channels", name))
 
     def channels(self) -> Iterator[Document]:
         return self._pages("/v1/channels")
@@ -166,11 +199,11 @@ class Client:
         except ServiceError:
             return False
 
-    def _table(self, path: str) -> "pa.Table":
+    def _table(self, path: str, **query: Any) -> "pa.Table":
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        return pq.ParquetFile(pa.BufferReader(self._get(path, format="parquet").content)).read()
+        return pq.ParquetFile(pa.BufferReader(self._get(path, format="parquet", **query).content)).read()
 
     def _pages(self, path: str, **query: Any) -> Iterator[Document]:
         while True:

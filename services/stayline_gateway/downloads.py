@@ -1,6 +1,7 @@
 """Stored tables and files as streamed answers, in the format that the caller asks for."""
 
 from collections.abc import Iterator, Mapping
+from tempfile import TemporaryFile
 from typing import IO, Any, Literal, TypeVar
 
 from fastapi import Request
@@ -8,7 +9,8 @@ from fastapi.responses import StreamingResponse
 
 from stayline.schema import Model
 from stayline.tables.export import as_csv, as_json
-from stayline_catalogue.formats import read_parquet
+from stayline.tables.selection import Selection
+from stayline_catalogue.formats import read_parquet, write_parquet
 
 FormT = TypeVar("FormT", bound=str)
 TableForm = Literal["json", "csv", "parquet"]
@@ -32,15 +34,24 @@ def accepted(request: Request, media_types: Mapping[FormT, str]) -> FormT:
     return next((form for form, media in media_types.items() if media in accept), next(iter(media_types)))
 
 
-def table_response(request: Request, file: IO[bytes], query: TableQuery, stem: str) -> StreamingResponse:
+def table_response(
+    request: Request, file: IO[bytes], query: TableQuery, stem: str, part: Selection | None = None
+) -> StreamingResponse:
     """`stem` goes into a header, so it must not be users' text."""
     form = query.format or accepted(request, _TABLE_TYPES)
-    source = read_parquet(file)
-    if form == "parquet":
+    source = part or read_parquet(file)
+    if form == "parquet" and part is None:
         return file_response(file, f"{stem}.parquet", _TABLE_TYPES[form])
-    chunks = _then_close(as_csv(source) if form == "csv" else as_json(source), file)
-    headers = _attachment(f"{stem}.csv") if form == "csv" else None
-    return StreamingResponse(chunks, headers=headers, media_type=_TABLE_TYPES[form])
+    chunks = _as_parquet(part) if form == "parquet" and part else as_csv(source) if form == "csv" else as_json(source)
+    headers = None if form == "json" else _attachment(f"{stem}.{form}")
+    return StreamingResponse(_then_close(chunks, file), headers=headers, media_type=_TABLE_TYPES[form])
+
+
+def _as_parquet(part: Selection) -> Iterator[bytes]:
+    with TemporaryFile() as spool:
+        write_parquet(spool, part.schema, part.batches(part.names))
+        spool.seek(0)
+        yield from iter(lambda: spool.read(2**20), b"")
 
 
 def file_response(file: IO[bytes], name: str, media_type: str = "application/octet-stream") -> StreamingResponse:

@@ -17,7 +17,9 @@ from stayline.analyses.registry import analysis_of
 from stayline.errors import InputError, at, unknown
 from stayline.provenance import Input
 from stayline.result import Result
+from stayline.schema import parse
 from stayline.tables.files import open_file
+from stayline.tables.options import Options
 from stayline.tables.sources import MemorySource, Source
 
 _DEEPEST = 20
@@ -26,8 +28,8 @@ _DEEPEST = 20
 def run(kind: str, params: Mapping[str, Any], *, on_progress: Callable[[float], None] | None = None) -> Result:
     """Run an analysis here and now. The service gives the same result for the same parameters and seed.
 
-    A table may also be `{"file": PATH}`, an Arrow table or a pandas frame, and an earlier `Result` stands for
-    `{"job": ID}`. `on_progress` is called with the share of the work that is done.
+    A table may also be `{"file": PATH}` with any options of an upload, an Arrow table or a pandas frame, and an
+    earlier `Result` stands for `{"job": ID}`. `on_progress` is called with the share of the work that is done.
     """
     analysis_class, inputs = analysis_of(kind), _LocalInputs()
     parsed = analysis_class.parse(inputs.adopt(params))
@@ -50,6 +52,7 @@ class _LocalInputs(Inputs):
     def __init__(self) -> None:
         super().__init__()
         self._tables: dict[str, Path | pa.Table] = {}
+        self._options: dict[str, Options] = {}
         self._results: dict[str, Result] = {}
 
     def adopt(self, value: Any, depth: int = 0) -> Any:
@@ -59,7 +62,8 @@ class _LocalInputs(Inputs):
         if isinstance(value, Result):
             self._results[name] = value
             return {"job": name}
-        if isinstance(value, Mapping) and value.keys() == {"file"} and isinstance(value["file"], str | Path):
+        if isinstance(value, Mapping) and isinstance(value.get("file"), str | Path):
+            self._options[name] = parse(Options, {key: item for key, item in value.items() if key != "file"})
             self._tables[name] = Path(value["file"])
             return {"dataset": name}
         if isinstance(value, Mapping):
@@ -87,12 +91,16 @@ class _LocalInputs(Inputs):
                 'datasets, channels and jobs live in a service; in-process, give {"file": PATH}, a table or a Result',
                 field=parameter,
             )
-        return Input(parameter=parameter, file=file, sha256=sha256, content_sha256=sha256)
+        options = self._options.get(getattr(reference, "dataset", ""), Options()).model_dump(exclude_defaults=True)
+        content = provenance.digest([sha256, options]) if options else sha256
+        return Input(parameter=parameter, file=file, sha256=sha256, content_sha256=content)
 
     def stored_table(self, reference: DatasetRef | JobTableRef) -> Source:
         if isinstance(reference, DatasetRef):
             table = self._tables[reference.dataset]
-            return open_file(table) if isinstance(table, Path) else MemorySource(table)
+            return (
+                open_file(table, self._options[reference.dataset]) if isinstance(table, Path) else MemorySource(table)
+            )
         tables = self._results[reference.job].tables
         if reference.table not in tables:
             raise unknown("table", reference.table, tables)

@@ -1,5 +1,6 @@
 import hashlib
 import io
+import statistics
 import uuid
 
 import pyarrow.parquet as pq
@@ -14,7 +15,9 @@ def test_an_upload_is_described_and_comes_back_in_every_form(http, client):
     reply = http.post("/v1/datasets", params={"kind": "sn_tests"}, content=CONTENT)
     dataset, here = reply.json(), reply.headers["location"]
     assert (reply.status_code, dataset["rows"], dataset["sha256"]) == (201, 26, hashlib.sha256(CONTENT).hexdigest())
-    assert dataset["columns"]["stress_range"] == {"unit": "MPa", "min": 260, "max": 630, "missing": 0}
+    stress = examples.wire_test_columns()["stress_range"]
+    moments = {"mean": pytest.approx(statistics.mean(stress)), "sd": pytest.approx(statistics.stdev(stress))}
+    assert dataset["columns"]["stress_range"] == {"unit": "MPa", "min": 260, "max": 630, "missing": 0, **moments}
     assert http.get(here).json() == dataset
     assert client.original(dataset["id"]) == CONTENT
     assert http.get(f"{here}/data").json()["columns"] == examples.wire_test_columns()
@@ -55,7 +58,7 @@ def test_a_name_has_versions_and_stays_text(client, http):
         ("kind=sn_tests&column=cycles:N", CONTENT, "no column 'N'"),
         ("kind=sn_tests&runout_at=inf", CONTENT, "runout_at"),
         ("kind=sn_tests", b"", "empty"),
-        ("kind=sn_tests", CONTENT + b"300,NaN,false\n", "data row 27, column 'cycles'"),
+        ("kind=sn_tests", CONTENT + b"300,NaN,false\n", "line 28 (data row 27), column 'cycles'"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

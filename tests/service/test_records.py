@@ -20,11 +20,13 @@ from tests.processes import free_ports, start_valkey
 FIT = Submission("sn.fit", ANALYSES["sn.fit"].example)
 
 
-@pytest.fixture
-def catalogue(tmp_path):
+@pytest.fixture(params=["sqlite", "postgres"])
+def catalogue(request, tmp_path):
+    url = request.getfixturevalue("postgres").new_database() if request.param == "postgres" else None
     (port,) = free_ports(1)
     broker = start_valkey(port, tmp_path)
-    with closing(Catalogue(Settings(data_dir=tmp_path, broker_url=f"redis://127.0.0.1:{port}"))) as catalogue:
+    settings = Settings(data_dir=tmp_path, database_url=url, broker_url=f"redis://127.0.0.1:{port}")
+    with closing(Catalogue(settings)) as catalogue:
         catalogue.prepare()
         yield catalogue
     broker.stop()
@@ -45,7 +47,7 @@ def test_the_migrations_build_exactly_the_records(catalogue):
     catalogue.prepare()
     with catalogue.database.engine.begin() as connection:
         command.check(alembic_config(connection))
-        assert connection.scalar(text("PRAGMA journal_mode")) == "wal"
+        assert connection.dialect.name != "sqlite" or connection.scalar(text("PRAGMA journal_mode")) == "wal"
 
 
 def test_a_database_from_a_later_release_is_refused(catalogue):

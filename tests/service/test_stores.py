@@ -59,7 +59,7 @@ def test_deleting_takes_one_folder_only(store, key):
         store.put(f"{key}/{name}", b"x")
     store.delete_under(f"{key}/a")
     store.delete_under(f"{key}/never-there")
-    assert store.get(f"{key}/ab/3") == b"x"
+    assert list(store.under(key)) == [(f"{key}/ab/3", 1)]
     for name in ("a/1", "a/b/2"):
         with pytest.raises(FormatError, match="no object"):
             store.get(f"{key}/{name}")

@@ -12,7 +12,7 @@ from stayline.provenance import code_sha256, fingerprint
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.channels import FEED_KIND
 from stayline_catalogue.errors import ConflictError, UnavailableError
-from stayline_catalogue.job_inputs import StoredInputs, earlier_twin, provenance_of
+from stayline_catalogue.job_inputs import StoredInputs, provenance_of
 from stayline_catalogue.jobs import error_record
 from stayline_catalogue.periodic import Periodic
 from stayline_catalogue.records import JobState, Stage
@@ -67,11 +67,9 @@ class Runner:
         if provenance.kind == FEED_KIND:
             return feed_channels(self._catalogue, claim, provenance.params, provenance=record)
         values = {"provenance": record, "fingerprint": (identity := fingerprint(provenance))}
-        if twin := earlier_twin(self._catalogue, identity):
-            record["reused_from"] = twin.id
-            result = {"result_key": twin.result_key, "result_sha256": twin.result_sha256}
-            self._tasks.end_job(claim, JobState.SUCCEEDED, **values, **result)
-        elif (shards := self._analysis(claim).shards) > 1:
+        if self._tasks.reuse_result(claim, identity, record):
+            return
+        if (shards := self._analysis(claim).shards) > 1:
             self._tasks.split(claim, shards, **values)
         else:
             self._conclude(claim, None, **values)

@@ -16,6 +16,7 @@ from stayline.loads.range_bins import FINE
 from stayline.loads.timeline import no_cycles
 from stayline.sn.models import AnyField
 from stayline.tables.kinds import SPECTRUM
+from stayline.tables.units import split_header
 from stayline_catalogue.channels.intake import Feed
 from stayline_catalogue.channels.records import Channel, find_channel, lock_channel
 from stayline_catalogue.channels.settings import ChannelSettings
@@ -24,6 +25,7 @@ from stayline_catalogue.database import Database
 from stayline_catalogue.datasets import Datasets, table_key
 from stayline_catalogue.errors import ConflictError, as_input
 from stayline_catalogue.formats import write_parquet
+from stayline_catalogue.holds import hold
 from stayline_catalogue.jobs import find_job
 from stayline_catalogue.records import Dataset
 from stayline_catalogue.results import Results
@@ -74,9 +76,10 @@ class Channels:
 
     def report(self, name: str) -> ChannelReport:
         """Computed once a revision, however often dashboards ask."""
-        return self._report_at(name, self.get(name).revision)
+        channel = self.get(name)
+        return self._report_at(name, channel.revision, channel.created_at)
 
-    def _report(self, name: str, revision: int) -> ChannelReport:
+    def _report(self, name: str, revision: int, created_at: datetime) -> ChannelReport:
         return self._state(name).report()
 
     def _state(self, name: str) -> ChannelState:
@@ -91,7 +94,9 @@ class Channels:
         self.get(name)
         batch = pa.record_batch({"value": pa.array(np.array(values, dtype=float), from_pandas=True)})
         write_parquet(parquet := io.BytesIO(), batch.schema, [batch])
-        self._store.put(key := f"samples/{hashlib.sha256(parquet.getvalue()).hexdigest()}.parquet", parquet.getvalue())
+        key = f"samples/{hashlib.sha256(parquet.getvalue()).hexdigest()}.parquet"
+        hold(self._database, [key])
+        self._store.put(key, parquet.getvalue())
         return Feed(channel=name, key=key, column="value", start=start)
 
     def feed_dataset(self, id_or_name: str, start: datetime | None, columns: dict[str, str | int | None]) -> list[Feed]:
@@ -112,6 +117,8 @@ class Channels:
                 column = channel if channel in names or len(names) > 1 else names[0]
             elif isinstance(column, int) and 1 <= column <= len(names):
                 column = names[column - 1]
+            elif column not in names:
+                column = next((name for name in names if split_header(name).label == column), column)
             if column not in names:
                 raise unknown("column", column, map(repr, names), field="column")
             feeds.append(

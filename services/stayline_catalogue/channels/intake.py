@@ -54,7 +54,7 @@ class Intake:
         with database.read() as session:
             channel = find_channel(session, feed.channel)
         self._number, self._rate = channel.number, channel.settings["sample_rate_hz"]
-        self._origin_ns = channel.origin_ns
+        self._created_at, self._origin_ns = channel.created_at, channel.origin_ns
         for first, row, values in self._stretches():
             self.samples += len(values)
             for start, stop in self._unseen(first, values):
@@ -157,7 +157,8 @@ class Intake:
         if not (harvest := self._harvest) or not self._runs:
             return
         channel = lock_channel(session, self.feed.channel)
-        if (channel.origin_ns, channel.settings["sample_rate_hz"]) != (self._origin_ns, self._rate) or any(
+        grid = (channel.created_at, channel.origin_ns, channel.settings["sample_rate_hz"])
+        if grid != (self._created_at, self._origin_ns, self._rate) or any(
             _overlapping(session, self._number, run.first, run.end) for run in self._runs
         ):
             raise RacedError

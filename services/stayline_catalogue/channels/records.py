@@ -34,7 +34,7 @@ class SegmentRow(Record):
     channel: Mapped[int] = mapped_column(ForeignKey("channels.number"), primary_key=True)
     first: Mapped[int] = mapped_column(BigInteger, primary_key=True)
     end: Mapped[int] = mapped_column(BigInteger)
-    key: Mapped[str]
+    key: Mapped[str] = mapped_column(index=True)
     column: Mapped[str]
     row: Mapped[int] = mapped_column(BigInteger)
     dataset_id: Mapped[str | None] = mapped_column(ForeignKey("datasets.id"), index=True)

@@ -1,11 +1,17 @@
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from stayline_catalogue.errors import FormatError
 
 _KEY = re.compile(r"\w[\w.-]*(/\w[\w.-]*)*", re.ASCII)
+
+
+class Stored(NamedTuple):
+    key: str
+    size: int
 
 
 class Store(ABC):
@@ -24,8 +30,16 @@ class Store(ABC):
         """A seekable file, which the caller closes. Raises `FormatError` if there is no such object."""
 
     @abstractmethod
+    def under(self, prefix: str) -> Iterator[Stored]:
+        """Every object whose key begins with `prefix/`."""
+
+    @abstractmethod
+    def delete(self, key: str) -> None:
+        """It need not exist."""
+
     def delete_under(self, prefix: str) -> None:
-        """Remove every object whose key begins with `prefix/`."""
+        for item in self.under(prefix):
+            self.delete(item.key)
 
     def get(self, key: str) -> bytes:
         with self.open(key) as file:

@@ -2,13 +2,16 @@ import io
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from stayline_catalogue.errors import UnavailableError
-from stayline_catalogue.stores.base import Store, checked, missing
+from stayline_catalogue.stores.base import Store, Stored, checked, missing
+
+_ABANDONED_SECONDS = 86_400
 
 
 class FolderStore(Store):
@@ -40,14 +43,27 @@ class FolderStore(Store):
             except (FileNotFoundError, IsADirectoryError):
                 raise missing(key) from None
 
-    def delete_under(self, prefix: str) -> None:
-        with _disk(), suppress(FileNotFoundError):
-            shutil.rmtree(self._root / checked(prefix))
+    def under(self, prefix: str) -> Iterator[Stored]:
+        for folder, _, names in os.walk(self._root / checked(prefix)):
+            for file in (Path(folder, name) for name in names):
+                with _disk(), suppress(FileNotFoundError):
+                    if not file.name.startswith("."):
+                        yield Stored(file.relative_to(self._root).as_posix(), file.stat().st_size)
+                    elif file.suffix == ".draft" and file.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                        file.unlink()
+
+    def delete(self, key: str) -> None:
+        with _disk():
+            (file := self._root / checked(key)).unlink(missing_ok=True)
+        # Emptied folders go too, except the topmost, into which others may be writing.
+        with suppress(OSError):
+            for folder in file.parents[: key.count("/") - 1]:
+                folder.rmdir()
 
 
 def _write_durably(source: IO[bytes], path: Path) -> None:
     with path.open("wb") as file:
-        shutil.copyfileobj(source, file)
+        shutil.copyfileobj(source, file, 2**20)
         file.flush()
         os.fsync(file.fileno())
 

@@ -13,7 +13,7 @@ from minio.error import MinioException, S3Error
 
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.settings import Settings
-from stayline_catalogue.stores.base import Store, checked, missing
+from stayline_catalogue.stores.base import Store, Stored, checked, missing
 
 _READ_AHEAD = 2**20
 
@@ -64,10 +64,15 @@ class S3Store(Store):
                 response.close()
                 response.release_conn()
 
-    def delete_under(self, prefix: str) -> None:
+    def under(self, prefix: str) -> Iterator[Stored]:
         with _network():
             for item in self._client.list_objects(self._bucket, f"{checked(prefix)}/", recursive=True):
-                self._client.remove_object(self._bucket, str(item.object_name))
+                if not item.is_dir:
+                    yield Stored(str(item.object_name), item.size or 0)
+
+    def delete(self, key: str) -> None:
+        with _network():
+            self._client.remove_object(self._bucket, checked(key))
 
 
 class _RangeReader(io.RawIOBase):

@@ -44,6 +44,12 @@ def get_channel(name: ChannelName, request: Request, catalogue: CatalogueDep) ->
     return with_etag(request, catalogue.channels.report(name))
 
 
+@router.delete("/{name}", status_code=204)
+def delete_channel(name: ChannelName, catalogue: CatalogueDep) -> None:
+    """With all its counted cycles. The datasets that fed it stay."""
+    catalogue.lineage.delete_channel(name)
+
+
 @router.post("/{name}/batches", status_code=202, openapi_extra=json_body(ChannelBatch, example=_VALUES))
 def feed_channel(name: ChannelName, body: JsonBody, response: Response, catalogue: CatalogueDep) -> JobView:
     """Late, repeated and concurrent batches are all fine. One that contradicts stored samples fails its job."""

@@ -1,47 +1,104 @@
-import math
+import json
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any, TypeAlias
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, JsonValue
 
 from stayline.analyses.references import Name
 from stayline.errors import InputError
-from stayline.schema import Model
+from stayline.schema import Model, parse
 from stayline.tables.kinds import KINDS
-from stayline.tables.reading import Options
+from stayline.tables.options import Hints, Options
 from stayline.texts import parse_pairs
+from stayline_catalogue.records import Dataset
 from stayline_gateway.common import Paging, View
+from stayline_gateway.downloads import TableQuery
+
+_LARGEST_METADATA = 2**16
 
 
-class Upload(Model):
+def _small_and_finite(metadata: dict[str, JsonValue]) -> dict[str, JsonValue]:
+    if len(json.dumps(metadata, allow_nan=False)) > _LARGEST_METADATA:
+        raise ValueError(f"may have {_LARGEST_METADATA:,} characters as JSON")
+    return metadata
+
+
+Tags: TypeAlias = Annotated[list[Name], Field(max_length=50)]
+Description: TypeAlias = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x00]*$")]
+
+
+class UploadQuery(Hints):
     kind: Annotated[str, Field(json_schema_extra={"enum": list(KINDS)})]
     name: Name | None = None
     """The same name again makes a new version."""
     column: list[str] = []
-    """`ROLE:HEADER`, where a column is not named after its role."""
+    """`ROLE:HEADER`, where a column is not recognised."""
     scale: list[str] = []
-    """`ROLE:FACTOR`, to bring a column to MPa, cycles or metres."""
-    runout_at: Annotated[float, Field(gt=0)] | None = None
-    """Specimens at or beyond this many cycles, after scaling, are run-outs."""
+    """`ROLE:FACTOR`, to bring a column to MPa, cycles, metres or seconds, in place of what its header implies."""
+    tag: Tags = []
+    description: Description = ""
+    metadata: Tags = []
+    """`KEY:VALUE`"""
+    dry_run: bool = False
+    """Show how the file would be read, and store nothing."""
 
     def options(self) -> Options:
-        scales = {role: _factor(text) for role, text in parse_pairs(self.scale, "scale").items()}
-        return Options(parse_pairs(self.column, "column"), scales, self.runout_at)
+        given = {"columns": parse_pairs(self.column, "column"), "scales": parse_pairs(self.scale, "scale")}
+        try:
+            return parse(Options, self.model_dump(include=set(Hints.model_fields)) | given)
+        except InputError as error:
+            raise InputError(
+                error.reason, field="scale" if str(error.field).startswith("scales") else "column"
+            ) from None
+
+    def remarks(self) -> dict[str, Any]:
+        return {"tags": self.tag, "description": self.description, "properties": parse_pairs(self.metadata, "metadata")}
 
 
-def _factor(text: str) -> float:
-    try:
-        factor = float(text)
-    except ValueError:
-        factor = math.nan
-    if not (math.isfinite(factor) and factor != 0):
-        raise InputError(f"the factor {text[:40]!r} must be a finite number other than zero", field="scale")
-    return factor
+class DatasetChange(Model):
+    """Each field that is given replaces the old value."""
+
+    tags: Tags = []
+    description: Description = ""
+    properties: Annotated[dict[Name, JsonValue], AfterValidator(_small_and_finite), Field(alias="metadata")] = {}
 
 
 class DatasetFilter(Paging):
     name: Name | None = None
     kind: Name | None = None
+    tag: Tags = []
+    """All of them."""
+    q: Name | None = None
+    """Words, each of which must be in the name, the description or a tag."""
+
+
+class DataQuery(TableQuery):
+    column: Annotated[list[str], Field(max_length=1000)] = []
+    """Only these, and the time."""
+    start: Name | None = None
+    """From this time on: ISO 8601, or seconds if the dataset has no dates."""
+    end: Name | None = None
+    """Up to this time, and not including it."""
+
+
+class PreviewQuery(Model):
+    rows: Annotated[int, Field(ge=1, le=1000)] = 20
+
+
+class OutlineQuery(Model):
+    column: str
+    points: Annotated[int, Field(ge=10, le=20_000)] = 2000
+
+
+class Rows(View):
+    columns: dict[str, list[bool | float | str | None]]
+
+
+class Outline(View):
+    row: list[int]
+    time: list[float | str | None]
+    """Empty if the dataset has none."""
+    value: list[float | None]
 
 
 class ColumnView(View):
@@ -49,12 +106,11 @@ class ColumnView(View):
     min: bool | float | str | None
     max: bool | float | str | None
     missing: int
+    mean: float | None
+    sd: float | None
 
 
-class DatasetView(View):
-    id: str
-    name: str
-    version: int
+class Reading(View):
     kind: str
     rows: int
     columns: dict[str, ColumnView]
@@ -64,4 +120,28 @@ class DatasetView(View):
     """Of the file as it was uploaded."""
     content_sha256: str
     """Of the Parquet table that was made from it."""
+
+
+class DryRun(Reading):
+    headers: list[str]
+    """The file's own columns."""
+    preview: Rows
+
+
+class Identified(View):
+    id: str
+    name: str
+    version: int
+
+
+class DatasetView(Reading, Identified):
+    tags: list[str]
+    description: str
+    metadata: dict[str, Any]
     created_at: datetime
+
+    @classmethod
+    def of(cls, dataset: Dataset) -> "DatasetView":
+        return cls(
+            **{name: getattr(dataset, "properties" if name == "metadata" else name) for name in cls.model_fields}
+        )

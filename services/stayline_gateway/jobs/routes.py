@@ -8,6 +8,7 @@ from stayline_catalogue.submission import Submission
 from stayline_gateway.common import CatalogueDep, JsonBody, Page
 from stayline_gateway.jobs.schemas import EXAMPLES, IdempotencyKey, JobFilter, JobRequest, JobView, TypedRequest, Wait
 from stayline_gateway.jobs.waiting import answer_when_ended
+from stayline_gateway.lineage import LineageView
 from stayline_gateway.openapi import json_body
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
@@ -42,3 +43,15 @@ def cancel_job(id: str, catalogue: CatalogueDep) -> JobView:
     job = catalogue.jobs.cancel(id)
     catalogue.dispatcher.advance()
     return JobView.model_validate(job)
+
+
+@router.get("/{id}/lineage")
+def get_job_lineage(id: str, catalogue: CatalogueDep) -> LineageView:
+    """The datasets and jobs that it was made from, and the jobs that were made from it."""
+    return LineageView.model_validate(catalogue.lineage.of_job(id))
+
+
+@router.delete("/{id}", status_code=204)
+def delete_job(id: str, catalogue: CatalogueDep) -> None:
+    """409 until it has ended, and while another job uses its result."""
+    catalogue.lineage.delete_job(id)

@@ -52,12 +52,16 @@ class Inputs(ABC):
         """A whole table, checked to be of a kind."""
         source = self.source(table, parameter)
         with at(parameter):
+            if isinstance(table, InlineTable) and kind.roles:
+                _require_exact_names(source.names, kind)
             reading = read(source, kind)
             rows = reading.table()
-            if isinstance(table, InlineTable) and reading.unread:
-                raise InputError(f"unknown column {reading.unread[0]!r}; the columns are {kind.describe_roles()}")
         if isinstance(table, DatasetRef) and reading.unread:
-            self._warn("unread_columns", f"{parameter}: {' '.join(reading.notes)} It takes {kind.describe_roles()}.")
+            self._warn(
+                "unread_columns", f"{parameter}: {' '.join(reading.inferences)} It takes {kind.describe_roles()}."
+            )
+        elif isinstance(table, DatasetRef) and reading.inferences:
+            self._warn("how_read", f"{parameter}: {' '.join(reading.inferences)}")
         return rows.replace_schema_metadata(dict(source.metadata))
 
     def spectrum(self, table: Spectrum, parameter: str) -> tuple[Floats, Floats, Origin]:
@@ -90,3 +94,13 @@ class Inputs(ABC):
 
     def field(self, given: SnField | FitRef) -> SnField:
         return self.resolve(given, "field", AnyField)
+
+
+def _require_exact_names(names: list[str], kind: Kind) -> None:
+    """A request is written by a program, and nothing in it is guessed."""
+    for name in names:
+        if name not in kind.role_names:
+            raise InputError(f"unknown column {name!r}; the columns are {kind.describe_roles()}")
+    for role in kind.roles:
+        if role.required and role.name not in names:
+            raise InputError(f"needs a column {role.name!r}; the columns are {kind.describe_roles()}")

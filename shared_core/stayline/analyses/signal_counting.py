@@ -16,7 +16,6 @@ from stayline.loads.tally import Counter, Tally
 from stayline.notices import Notice
 from stayline.schema import Number
 from stayline.tables.kinds import SIGNAL
-from stayline.tables.reading import Options
 from stayline.tables.signals import SignalReading
 from stayline.tables.sources import Source
 from stayline.tables.timing import Timing
@@ -32,6 +31,7 @@ class Counted:
     tallies: dict[str, Tally]
     timing: Timing
     sample_rate_hz: float | None
+    inferences: list[str]
 
     def years(self, channel: str) -> float | None:
         """The time that a channel's samples cover, if it is known."""
@@ -40,6 +40,8 @@ class Counted:
         return seconds * (1 - tally.missing / max(tally.samples, 1)) / SECONDS_A_YEAR or None
 
     def doubts(self) -> Iterator[Notice]:
+        if self.inferences:
+            yield Notice(code="how_read", message=f"signal: {' '.join(self.inferences)}")
         for channel, tally in self.tallies.items():
             if tally.missing:
                 message = (
@@ -54,9 +56,11 @@ class Counted:
 class SignalCounting:
     def __init__(self, source: Source, channel: str | int | None) -> None:
         with at("signal"):
-            self._reading = SignalReading(source, SIGNAL, Options())
+            self._reading = SignalReading(source, SIGNAL)
         with at("channel"):
             self.channels = self._reading.channels if channel is None else [self._reading.channel(channel)]
+        # Taken now, because later ones depend on which shards this process reads.
+        self._inferences = list(self._reading.inferences)
         self._sections = source.sections(_SAMPLES_A_SHARD // len(self.channels))
         self.shards = len(self._sections)
 
@@ -83,7 +87,8 @@ class SignalCounting:
             with at("signal"):
                 timing.require_forward()
             tallies = [counter.join(tally, Tally.from_arrays(_under(part, i))) for i, tally in enumerate(tallies)]
-        return Counted(dict(zip(self.channels, map(counter.conclude, tallies), strict=True)), timing, sample_rate_hz)
+        concluded = dict(zip(self.channels, map(counter.conclude, tallies), strict=True))
+        return Counted(concluded, timing, sample_rate_hz, self._inferences)
 
 
 def _under(part: Part, folder: str | int) -> Part:

@@ -12,6 +12,7 @@ from stayline.sn.field import SnField
 from stayline.sn.specimens import Specimens
 
 QUARTILES = np.log(-np.log([0.75, 0.25]))
+_MOST_WIDENING = 3
 
 
 def draw_lives(field: SnField, specimens: Specimens, rng: np.random.Generator) -> Floats:
@@ -55,5 +56,5 @@ def lower_bound(estimate: Floats, replicates: Floats, confidence: float, spreads
         return percentile
     pivots = ((estimate - replicates[usable]).T / spreads[1:][usable]).T
     studentised = estimate + spreads[0] * np.quantile(pivots, 1 - confidence, axis=0, method="weibull")
-    # Near an endurance limit scatter grows without bound, and would carry the bound past every field that was found.
-    return np.minimum(percentile, np.maximum(studentised, np.quantile(replicates, (1 - confidence) / 50, axis=0)))
+    # Near an endurance limit scatter grows without bound, and would carry the bound to no life at all.
+    return np.minimum(percentile, np.maximum(studentised, estimate - _MOST_WIDENING * (estimate - percentile)))

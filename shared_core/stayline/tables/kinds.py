@@ -23,6 +23,10 @@ class Kind:
     """Without any, every column is kept."""
     may_be_empty: bool = False
 
+    @property
+    def role_names(self) -> list[str]:
+        return [role.name for role in self.roles]
+
     def describe_roles(self) -> str:
         return ", ".join(role.name if role.required else f"{role.name} (optional)" for role in self.roles)
 

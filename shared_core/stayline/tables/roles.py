@@ -1,84 +1,121 @@
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from stayline.errors import InputError
+from stayline.errors import InputError, unknown
+from stayline.hazard import Floats
+from stayline.tables import outcomes
 from stayline.tables.cells import Cells
-from stayline.tables.kinds import SN_TESTS, Kind, Role
-from stayline.tables.reading import Options, Reading
-from stayline.tables.sources import Source
+from stayline.tables.kinds import SN_TESTS, Role
+from stayline.tables.reading import Reading
+from stayline.tables.recipes import Recipe, Recipes
 
-_SAYS_FAILED = re.compile(r"fail|broke|fractur", re.IGNORECASE)
+_NO_STRESS_IS_ABOVE = 5000
 
 
 class RoleReading(Reading):
     """A kind whose columns have fixed names, units and limits."""
 
-    def __init__(self, source: Source, kind: Kind, options: Options) -> None:
-        super().__init__(source, kind, options)
-        if kind is SN_TESTS:
-            self._settle_runouts()
+    def _match(self) -> Iterable[str]:
+        roles, given = self._kind.roles, self._options.columns
+        for name in given.keys() - self._kind.role_names:
+            raise unknown(f"{self._kind.name} role", name, self._kind.role_names, field="column")
+        if not self.source.has_header and not given:
+            given = self._by_size()
+        recipes = Recipes(self.source, self._kind, self._options, self.note)
+        found = {role: recipes.of(role, given.get(role.name)) for role in roles if not role.is_flag}
+        self._recipes = {role: recipe for role, recipe in found.items() if recipe}
+        self._headers = list(dict.fromkeys(part.header for recipe in found.values() for part in recipe))
+        self._counts.update(
+            part.header
+            for role, recipe in found.items()
+            for part in recipe
+            if (role.unit, part.factor) == ("cycles", 1)
+        )
+        self._flag = next((role for role in roles if role.is_flag), None)
+        self._outcome = self._flag and (given.get(self._flag.name) or self._find_outcome(self._flag))
+        self.units = {role.name: role.unit for role in roles if role in self._recipes or role.is_flag}
+        return [*self._headers, self._outcome or ""]
 
-    def _match(self) -> dict[str, str]:
-        names, headers = self.source.names, {}
-        for role in self._kind.roles:
-            if header := self._options.columns.get(role.name):
-                headers[role.name] = header
-                continue
-            matches = [name for name in names if _plain(name) == _plain(role.name)]
-            if len(matches) > 1 or (role.required and not matches):
-                raise InputError(
-                    f"exactly one column must be named {role.name!r}, and there are {', '.join(map(repr, names))[:400]}"
-                    f". Rename it, or upload with column={role.name}:HEADER"
-                )
-            if matches:
-                headers[role.name] = matches[0]
-        if len(set(headers.values())) < len(headers):
-            raise InputError("gives one column two roles", field="column")
-        return headers
+    def _by_size(self) -> dict[str, str]:
+        """With no header, cycles are known by being too large to be stresses."""
+        numeric = [cells for cells in self._first.values() if cells.share_of_numbers() > 0.5][:2]
+        self._notation.study([cells.name for cells in numeric], [cells.values for cells in numeric])
+        sizes = [outcomes.without_marks(cells).numbers() for cells in numeric]
+        is_large = [bool((values > _NO_STRESS_IS_ABOVE).any()) for values in sizes]
+        if sum(is_large) != 1 or len(numeric) != 2 or not {"stress_range", "cycles"} <= set(self._kind.role_names):
+            example = "&".join(f"column={role.name}:column_N" for role in self._kind.roles if role.required)
+            raise InputError(f"there is no header row, and the values do not say which column is which; give {example}")
+        stress, cycles = (cells.name for cells in (numeric[::-1] if is_large[0] else numeric))
+        self.note(f"By the size of their values, {stress!r} is read as stress_range in MPa and {cycles!r} as cycles.")
+        return {"stress_range": stress, "cycles": cycles}
 
-    def _settle_runouts(self) -> None:
-        if header := self.headers.get("runout"):
-            if _SAYS_FAILED.search(header):
-                raise InputError(f"{header!r} seems to mark failures, and runout must mark run-outs", field="column")
-        elif self._options.runout_at is not None:
-            self.notes.append(f"Specimens at or beyond {self._options.runout_at:g} cycles are run-outs.")
-        elif self.unread:
-            # Any of them might mark run-outs, and reading a run-out as a failure misleads the fit.
-            raise InputError(
-                f"there is no 'runout' column, and {self.unread[0]!r} is not understood. Upload with "
-                "column=runout:HEADER, or with runout_at=CYCLES (beyond the longest life, if every specimen failed)"
-            )
-        else:
-            self.notes.append("There is no runout column, so every specimen is read as a failure.")
+    def _find_outcome(self, role: Role) -> str | None:
+        spare = [name for name in self.source.names if name not in self._headers]
+        claims = {name: outcomes.claim(cells) for name, cells in self._whole(spare).items()} if spare else {}
+        best = [name for name, claim in claims.items() if claim == max(claims.values()) > 0]
+        if best and claims[best[0]] < 3 and self._options.runout_at and not self._options.runout_value:
+            return None
+        if self._options.runout_value and not best:
+            best = spare
+        if len(best) > 1:
+            raise InputError(f"{role.name} could be {best[0]!r} or {best[1]!r}; give column={role.name}:HEADER")
+        if not best and (role.required or self._options.runout_value):
+            raise InputError(f"no column is understood as {role.name}; give column={role.name}:HEADER")
+        return best[0] if best else None
 
     def batches(self) -> Iterator[pa.RecordBatch]:
-        for rows_before, batch in self._raw_batches(self.source, list(self.headers.values())):
-            yield self._conform(batch, rows_before)
+        if self._flag is None:
+            for rows_before, batch in self._raw_batches(self.source, self._headers):
+                yield pa.record_batch(self._numbers(self._cells(batch, rows_before)))
+            return
+        cells, marked = self._whole([*self._headers, *([self._outcome] if self._outcome else [])]), None
+        if self._kind is SN_TESTS:
+            lives = next(recipe[0].header for role, recipe in self._recipes.items() if role.name == "cycles")
+            cells[lives], marked = outcomes.split_marks(cells[lives], list(self.source.remarks))
+        columns: dict[str, NDArray[Any]] = {**self._numbers(cells)}
+        if self._outcome:
+            is_named = self._flag.name in self._options.columns
+            columns[self._flag.name] = outcomes.read_outcomes(
+                cells[self._outcome], self._options.runout_value, is_named
+            )
+        if marked is not None:
+            if self._outcome and outcomes.polarity(self._outcome) is not None:
+                cells[self._outcome].refuse(marked & ~columns["runout"], "disagrees with the mark on the life")
+            columns["runout"] = self._runouts(columns["cycles"], marked | columns.get("runout", False))
+        yield pa.record_batch({name: columns[name] for name in self._kind.role_names if name in columns})
 
-    def _conform(self, batch: pa.RecordBatch, rows_before: int) -> pa.RecordBatch:
-        columns = {}
-        for role in self._kind.roles:
-            if header := self.headers.get(role.name):
-                columns[role.name] = self._values(role, Cells(header, batch[header], rows_before))
-            elif role.name == "runout" and self._kind is SN_TESTS:
-                columns[role.name] = pa.array(np.asarray(columns["cycles"]) >= (self._options.runout_at or np.inf))
-        return pa.record_batch(columns)
+    def _runouts(self, cycles: Floats, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        if limit := self._options.runout_at:
+            self.note(f"Specimens at or beyond {limit:g} cycles are run-outs.")
+            return marked | (cycles >= limit)
+        if not (self._outcome or marked.any()):
+            self.note("Nothing marks run-outs, so every specimen is read as a failure.")
+        longest = cycles.max()
+        if (tied := int((~marked & (cycles == longest)).sum())) > 1 and float(f"{longest:.2g}") == longest:
+            self.note(
+                f"Warning: {tied} failures are tied at the longest life. If these tests were stopped, they are "
+                f"run-outs: give runout_at={longest:.0f}."
+            )
+        return marked
 
-    def _values(self, role: Role, cells: Cells) -> pa.Array:
-        if role.is_flag:
-            return pa.array(cells.flags())
-        with np.errstate(over="ignore"):
-            values = cells.numbers() * self._options.scales.get(role.name, 1.0)
-        cells.refuse(~np.isfinite(values), "is not a finite number")
+    def _numbers(self, cells: dict[str, Cells]) -> dict[str, Floats]:
+        return {role.name: self._values(role, recipe, cells) for role, recipe in self._recipes.items()}
+
+    def _values(self, role: Role, recipe: Recipe, cells: dict[str, Cells]) -> Floats:
+        terms: list[Floats] = []
+        with np.errstate(over="ignore", invalid="ignore"):
+            for header, factor, is_ratio in recipe:
+                numbers = cells[header].numbers()
+                cells[header].refuse(~np.isfinite(numbers), "is not a finite number")
+                terms.append(numbers * factor * (terms[0] if is_ratio else 1))
+            values = sum(terms[1:], terms[0])
+        first = cells[recipe[0].header]
         if role.least >= 0:
-            cells.refuse(values < 0, "is negative")
+            first.refuse(values < 0, f"gives a negative {role.name}" if len(recipe) > 1 else "is negative")
         limits = f"is outside {role.least:g} to {role.most:g} {role.unit or ''}".strip()
-        cells.refuse((values < role.least) | (values > role.most), limits)
-        return pa.array(values)
-
-
-def _plain(header: str) -> str:
-    return re.sub(r"[ _-]", "", header.lower())
+        first.refuse(~((values >= role.least) & (values <= role.most)), limits)
+        return values

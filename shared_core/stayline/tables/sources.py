@@ -1,9 +1,10 @@
 """Rows as a file holds them, a batch at a time and before any meaning is given to them."""
 
 import copy
+import json
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -11,10 +12,12 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from stayline.errors import InputError, TooLargeError
+from stayline.errors import InputError, TooLargeError, unknown
+from stayline.tables.options import Options
 
 MOST_COLUMNS = 1000
 LONGEST_NAME = 200
+UNITS_KEY, SCALED_KEY = b"stayline.units", b"stayline.scaled"
 _CELLS_AT_ONCE = 2**20
 _LARGEST_ROW_GROUP = 2**31
 
@@ -27,7 +30,27 @@ class Source(ABC):
     """In the whole of which this is a section."""
     metadata: Mapping[bytes, bytes] = {}
     has_header = True
-    notes: Sequence[str] = ()
+    options = Options()
+    is_checked = True
+    """Its values come from a program or from Stayline's own store, and not from a file that a person may have saved."""
+    units: Mapping[str, str] = {}
+    """Where the format gives them apart from the names."""
+    scaled: Collection[str] = ()
+    """Columns that were multiplied at upload, so that their names no longer tell their units."""
+    missing: Mapping[str, Sequence[str]] = {}
+    """The format's marks for a missing value, by column."""
+    separator: str | None = None
+    decimal: str | None = None
+    remarks: Sequence[str] = ()
+    """Text above and below the table."""
+    given_notes: Sequence[str] = ()
+
+    @property
+    def notes(self) -> Sequence[str]:
+        return self.given_notes
+
+    def place(self, row: int) -> str:
+        return f"data row {row + 1}"
 
     def sections(self, rows: int) -> list["Source"]:
         """Consecutive parts of about so many rows that can be read apart; just one, if the format cannot seek."""
@@ -45,6 +68,21 @@ def check_names(names: list[str]) -> list[str]:
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"more than one column is named {repeated[0]!r}")
     return names
+
+
+def choose_part(what: str, names: list[str], wanted: str | None, holds_a_table: Callable[[str], bool]) -> str:
+    """A worksheet, or a group of channels."""
+    if wanted in names:
+        return str(wanted)
+    if wanted is not None:
+        if not (wanted.isascii() and wanted.isdigit() and 1 <= int(wanted) <= len(names)):
+            raise unknown(what, wanted, map(repr, names), field="sheet")
+        return names[int(wanted) - 1]
+    if not names:
+        raise InputError(f"the file has no {what}")
+    if len(filled := [name for name in names if len(names) > 1 and holds_a_table(name)]) > 1:
+        raise InputError(f"more than one {what} holds a table: {', '.join(map(repr, filled))[:300]}; give sheet=NAME")
+    return (filled or names)[0]
 
 
 class MemorySource(Source):
@@ -76,8 +114,16 @@ class ParquetSource(Source):
         with unreadable("Parquet"):
             self._file = pq.ParquetFile(file, buffer_size=2**20, pre_buffer=False)
         metadata = self._file.metadata
+        self.schema = self._file.schema_arrow
         self.rows, self.metadata = metadata.num_rows, metadata.metadata or {}
-        self.names = check_names(self._file.schema_arrow.names)
+        self.names = check_names([name for name in self.schema.names if not name.startswith("__index_level_")])
+        try:
+            self.units = {
+                name: str(unit) for name, unit in json.loads(self.metadata.get(UNITS_KEY, "{}")).items() if unit
+            }
+            self.scaled = list(json.loads(self.metadata.get(SCALED_KEY, "[]")))
+        except (ValueError, AttributeError, TypeError):
+            raise InputError("the units in the Parquet file's metadata are damaged") from None
         self._groups = list(range(metadata.num_row_groups))
         if any(metadata.row_group(i).total_byte_size > _LARGEST_ROW_GROUP for i in self._groups):
             raise TooLargeError("a Parquet row group unpacks to more than 2 GiB; write the file in smaller groups")

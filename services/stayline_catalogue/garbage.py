@@ -1,0 +1,62 @@
+"""Objects that no record points to: left by deletions, by crashes, and by attempts that came too late."""
+
+import re
+from collections.abc import Iterator
+
+from sqlalchemy import ColumnElement, delete, exists, or_, select
+from sqlalchemy.orm import Session
+
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.channels.records import SegmentRow
+from stayline_catalogue.database import lock
+from stayline_catalogue.errors import ConflictError
+from stayline_catalogue.holds import COLLECTING
+from stayline_catalogue.identity import is_own_store
+from stayline_catalogue.records import UNFINISHED, Dataset, Hold, Job, now
+from stayline_catalogue.stores.base import Stored
+
+FOLDERS = ("originals", "datasets", "results", "samples", "parts")
+
+
+def collect(catalogue: Catalogue, *, dry_run: bool = False) -> Iterator[Stored]:
+    """Safe while the service runs: each object is judged again, and removed, under a lock that writers respect."""
+    database = catalogue.database
+    if not is_own_store(database, catalogue.store):
+        raise ConflictError("this store belongs to another database, so nothing is removed; check the settings")
+    with database.write() as session:
+        session.execute(delete(Hold).where(Hold.ends_at < now()))
+    for folder in FOLDERS:
+        for item in catalogue.store.under(folder):
+            with database.read() as session:
+                if is_needed(session, item.key):
+                    continue
+            with database.write() as session:
+                lock(session, COLLECTING)
+                if is_needed(session, item.key):
+                    continue
+                if not dry_run:
+                    catalogue.store.delete(item.key)
+            yield item
+
+
+def is_needed(session: Session, key: str) -> bool:
+    """One statement, so that an object whose hold passes to a record meanwhile is seen under one or the other."""
+    reasons = _reasons_to_keep(key)
+    return reasons is None or bool(session.scalar(select(or_(exists().where(Hold.key == key), *reasons))))
+
+
+def _reasons_to_keep(key: str) -> list[ColumnElement[bool]] | None:
+    """None for a key that is not of Stayline's making."""
+    if found := re.fullmatch(r"originals/(\w{64})", key):
+        return [exists().where(Dataset.sha256 == found[1])]
+    if found := re.fullmatch(r"datasets/(\w{64})\.parquet", key):
+        return [exists().where(Dataset.content_sha256 == found[1])]
+    if re.fullmatch(r"samples/\w{64}\.parquet", key):
+        return [
+            exists().where(SegmentRow.key == key),
+            exists().where(Job.state.in_(UNFINISHED), Job.samples_key == key),
+        ]
+    if found := re.match(r"(?:results|parts)/(job_\w+)/[^/]+", key):
+        unfinished = exists().where(Job.id == found[1], Job.state.in_(UNFINISHED))
+        return [unfinished, exists().where(Job.result_key == found[0])]
+    return None

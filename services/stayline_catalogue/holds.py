@@ -1,0 +1,33 @@
+"""Objects are written before the record that points to them. Meanwhile a hold keeps them from being collected."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+
+from sqlalchemy import delete
+
+from stayline_catalogue.database import Database, lock
+from stayline_catalogue.errors import UnavailableError
+from stayline_catalogue.records import Hold, new_id, now
+
+COLLECTING = "collecting objects"
+_LONGEST_WRITE = timedelta(hours=6)
+
+
+def hold(database: Database, keys: Sequence[str]) -> str:
+    """Until it is released, or has long been forgotten."""
+    holder = new_id("hold")
+    with database.write() as session:
+        lock(session, COLLECTING, shared=True)
+        session.add_all(Hold(key=key, holder=holder, ends_at=now() + _LONGEST_WRITE) for key in keys)
+    return holder
+
+
+@contextmanager
+def holding(database: Database, keys: Sequence[str]) -> Iterator[None]:
+    holder = hold(database, keys)
+    try:
+        yield
+    finally:
+        with suppress(UnavailableError), database.write() as session:
+            session.execute(delete(Hold).where(Hold.key.in_(keys), Hold.holder == holder))

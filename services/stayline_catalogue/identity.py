@@ -1,0 +1,32 @@
+"""A database and its store carry the same random mark. With the wrong database, every object would seem an orphan."""
+
+from sqlalchemy import select
+
+from stayline_catalogue.database import Database, lock
+from stayline_catalogue.errors import FormatError
+from stayline_catalogue.records import Identity, new_id
+from stayline_catalogue.stores.base import Store
+
+_KEY = "catalogue-id"
+
+
+def mark_store(database: Database, store: Store) -> None:
+    """Only a store that has no mark yet."""
+    with database.write() as session:
+        lock(session, "marking the store")
+        if (mark := session.scalar(select(Identity.id))) is None:
+            session.add(Identity(id=(mark := new_id("catalogue"))))
+    if _mark_of(store) is None:
+        store.put(_KEY, mark.encode())
+
+
+def is_own_store(database: Database, store: Store) -> bool:
+    with database.read() as session:
+        return session.scalar(select(Identity.id)) == (_mark_of(store) or "")
+
+
+def _mark_of(store: Store) -> str | None:
+    try:
+        return store.get(_KEY).decode()
+    except FormatError:
+        return None

@@ -1,0 +1,113 @@
+"""What was made from what, and so what may be deleted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Select, delete, select
+from sqlalchemy.orm import Session
+
+from stayline_catalogue.channels.records import Channel, DayRow, RunRow, SegmentRow, lock_channel
+from stayline_catalogue.database import Database
+from stayline_catalogue.datasets import find_dataset
+from stayline_catalogue.errors import ConflictError
+from stayline_catalogue.jobs import find_job
+from stayline_catalogue.records import UNFINISHED, Batch, BatchJob, Dataset, Job, JobInput, Task
+
+MOST_RELATIVES = 1000
+_LISTED_IN_A_REFUSAL = 20
+
+
+@dataclass(frozen=True)
+class Relatives:
+    links: Sequence[JobInput]
+    """Every step, direct or not."""
+    datasets: Sequence[Dataset]
+    jobs: Sequence[Job]
+    channels: Sequence[str]
+    is_complete: bool
+
+
+class Lineage:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def of_dataset(self, id_or_name: str) -> Relatives:
+        with self._database.read() as session:
+            dataset = find_dataset(session, id_or_name)
+            links = _follow(session, JobInput.dataset_id == dataset.id, downstream=True)
+            return _relatives(session, links, list(session.scalars(_channels_fed_by(dataset.id))))
+
+    def of_job(self, job_id: str) -> Relatives:
+        with self._database.read() as session:
+            find_job(session, job_id)
+            sources = _follow(session, JobInput.job_id == job_id, downstream=False)
+            return _relatives(
+                session, sources + _follow(session, JobInput.source_job_id == job_id, downstream=True), []
+            )
+
+    def delete_dataset(self, id_or_name: str) -> None:
+        with self._database.write() as session:
+            dataset = find_dataset(session, id_or_name, to="change")
+            jobs = session.scalars(_users(JobInput.dataset_id == dataset.id)).all()
+            channels = session.scalars(_channels_fed_by(dataset.id)).all()
+            _refuse_if_used(dataset.id, [*(f"channel {name!r}" for name in channels), *jobs])
+            session.delete(dataset)
+
+    def delete_job(self, job_id: str) -> None:
+        with self._database.write() as session:
+            job = find_job(session, job_id, to="change")
+            if job.state in UNFINISHED:
+                raise ConflictError(f"{job_id} is {job.state}; cancel it first")
+            _refuse_if_used(job_id, session.scalars(_users(JobInput.source_job_id == job_id)).all())
+            remove_jobs(session, [job_id])
+
+    def delete_channel(self, name: str) -> None:
+        with self._database.write() as session:
+            channel = lock_channel(session, name)
+            for table in (SegmentRow, RunRow, DayRow):
+                session.execute(delete(table).where(table.channel == channel.number))
+            session.delete(channel)
+
+
+def remove_jobs(session: Session, job_ids: Sequence[str]) -> None:
+    """Their records. Their objects are left for `stayline gc`, since other jobs may share them."""
+    batches = session.scalars(select(BatchJob.batch_id).where(BatchJob.job_id.in_(job_ids))).all()
+    for table in (Task, JobInput, BatchJob):
+        session.execute(delete(table).where(table.job_id.in_(job_ids)))
+    session.execute(delete(Job).where(Job.id.in_(job_ids)))
+    session.execute(delete(Batch).where(Batch.id.in_(batches), Batch.id.not_in(select(BatchJob.batch_id))))
+
+
+def _users(condition: ColumnElement[bool]) -> Select[str]:
+    return select(JobInput.job_id).where(condition).distinct().limit(_LISTED_IN_A_REFUSAL + 1)
+
+
+def _channels_fed_by(dataset_id: str) -> Select[str]:
+    return select(Channel.name).join(SegmentRow).where(SegmentRow.dataset_id == dataset_id).distinct()
+
+
+def _refuse_if_used(what: str, users: Sequence[str]) -> None:
+    if users:
+        more = " and more, which its lineage lists" * (len(users) > _LISTED_IN_A_REFUSAL)
+        raise ConflictError(f"{what} is used by {', '.join(users[:_LISTED_IN_A_REFUSAL])}{more}; delete those first")
+
+
+def _follow(session: Session, start: ColumnElement[bool], *, downstream: bool) -> list[JobInput]:
+    links, step = dict[tuple[str, str], JobInput](), start
+    while len(links) < MOST_RELATIVES:
+        found = session.scalars(select(JobInput).where(step).limit(MOST_RELATIVES - len(links))).all()
+        if not found:
+            break
+        links |= {(link.job_id, link.parameter): link for link in found}
+        reached = {link.job_id if downstream else link.source_job_id for link in found}
+        step = (JobInput.source_job_id if downstream else JobInput.job_id).in_(reached - {None})
+    return list(links.values())
+
+
+def _relatives(session: Session, links: list[JobInput], channels: list[str]) -> Relatives:
+    job_ids = {job_id for link in links for job_id in (link.job_id, link.source_job_id)}
+    datasets = select(Dataset).where(Dataset.id.in_({link.dataset_id for link in links})).order_by(Dataset.number)
+    jobs = select(Job).where(Job.id.in_(job_ids)).order_by(Job.number)
+    return Relatives(
+        links, session.scalars(datasets).all(), session.scalars(jobs).all(), channels, len(links) < MOST_RELATIVES
+    )

@@ -1,0 +1,30 @@
+"""Lineage on the wire, for datasets and jobs alike."""
+
+from stayline_gateway.common import View
+from stayline_gateway.jobs.schemas import JobView
+
+
+class Link(View):
+    job_id: str
+    parameter: str
+    """Of that job, which takes the dataset or the source job."""
+    dataset_id: str | None
+    source_job_id: str | None
+
+
+class RelatedDataset(View):
+    id: str
+    name: str
+    version: int
+    kind: str
+
+
+class LineageView(View):
+    links: list[Link]
+    """Every step, direct or not: for a dataset towards what was made from it, and for a job both ways."""
+    datasets: list[RelatedDataset]
+    jobs: list[JobView]
+    channels: list[str]
+    """That hold the dataset's samples."""
+    is_complete: bool
+    """False if there are more than 1,000 links."""

@@ -1,0 +1,211 @@
+"""Text in columns. Cells stay text, so that a bad one can be pointed at."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise, takewhile
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from stayline.errors import InputError
+from stayline.tables.dates import looks_like_moment
+from stayline.tables.formats.grid import SUMMARY_WORDS, Grid
+from stayline.tables.formats.layout import SAMPLE_ROWS, Layout, Row, find_layout, is_comment, is_value
+from stayline.tables.formats.text import TextFile
+from stayline.tables.options import Options
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
+_DATE_THEN_CLOCK = re.compile(r"(?<=[-/.]\d\d) (?=\d\d?:\d\d)|(?<=[-/.]\d{4}) (?=\d\d?:\d\d)")
+_TOTAL = re.compile(rf"^\W*(?:{SUMMARY_WORDS})\b".encode(), re.IGNORECASE | re.MULTILINE)
+_ALWAYS_CAREFUL = 2**16
+
+
+def split_line(line: str, separator: str) -> Row:
+    if separator == " " and '"' not in line:
+        return line.split()
+    try:
+        return [
+            cell.strip() for row in _reader([line.strip() if separator == " " else line], separator) for cell in row
+        ]
+    except csv.Error:
+        return [cell.strip() for cell in line.split(separator)]
+
+
+def _reader(lines: list[str] | io.StringIO, separator: str, strict: bool = False) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t", strict=strict)
+
+
+class DelimitedSource(Grid):
+    def __init__(
+        self, text: TextFile, separator: str, layout: Layout, notes: list[str], joins_dates: bool = False
+    ) -> None:
+        super().__init__(layout, [*text.notes, *notes])
+        self._text, self.separator, self._joins_dates = text, separator, joins_dates
+        self._mark = separator
+
+    @classmethod
+    def of(cls, text: TextFile, options: Options) -> "DelimitedSource":
+        lines = text.head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+        if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
+            lines[0] = ""
+        separator = SEPARATORS[options.separator] if options.separator else declared[1] if declared else None
+        separator = separator or _separator_of(lines, options)
+        name = next((name for name, mark in SEPARATORS.items() if mark == separator), separator)
+        notes = [f"Columns are separated by {name}s."] * (name not in ("comma", "none") and not options.separator)
+        if separator != " ":
+            rows = _sample(lines, separator)
+            source = cls(text, separator, layout := find_layout(rows, options.header_row), notes)
+            source._leave_out_unused(rows[layout.start :])
+            return source
+
+        def respell(index: int) -> list[Row]:
+            line = lines[index].strip().lstrip("#%/ ")
+            return [split_line(line, " "), re.split(r"\s{2,}|\t", line), re.findall(r"\S+(?: [(\[].*?[)\]])?", line)]
+
+        if any(map(_DATE_THEN_CLOCK.search, lines)):
+            with suppress(InputError):
+                joined = [split_line(_DATE_THEN_CLOCK.sub("_", line), " ") for line in lines]
+                layout = find_layout(joined, options.header_row, respell)
+                if layout.width == len(joined[layout.start]):
+                    return cls(text, " ", layout, notes, joins_dates=True)
+        return cls(
+            text, " ", find_layout([split_line(line, " ") for line in lines], options.header_row, respell), notes
+        )
+
+    def batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
+        self._restart()
+        line, skip = self._layout.start + 1, self._layout.start
+        for block in self._blocks():
+            if skip:
+                *skipped, block = block.split(b"\n", skip)
+                skip -= len(skipped)
+            lines = block.count(b"\n")
+            if (batch := self._quickly(block, lines, names)) is not None:
+                self._count(line, lines)
+            else:
+                batch = self._batch(list(self._data(self._rows_of(block, line), may_be_short=self._mark != " ")), names)
+            line += lines
+            yield batch
+        self._finish()
+
+    def _blocks(self) -> Iterator[bytes]:
+        """None ends within a quoted cell, unless its quote is never closed."""
+        held = b""
+        for block in self._text.blocks():
+            if self._mark == " ":
+                block = _single_spaced(block)
+            if self._joins_dates:
+                block = _DATE_THEN_CLOCK.sub("_", block.decode()).encode()
+            if not held and b'"' in block and block.count(b'"') % 2:
+                held = block
+            else:
+                yield held + block
+                held = b""
+        yield from [held] * bool(held)
+
+    def _quickly(self, block: bytes, lines: int, names: list[str]) -> pa.RecordBatch | None:
+        """With Arrow, if every line is plainly a row."""
+        first_name = self._layout.header[0].encode() if self._layout.header else b""
+        odd = (b"#", b"%", b"//", b"\n\n", b"\n" + self._mark.encode() * (self._layout.width - 1) + b"\n", first_name)
+        if len(block) < _ALWAYS_CAREFUL or self._blanks or block[:1] == b"\n" or _TOTAL.search(block[-2000:]):
+            return None
+        if any(mark and mark[-1:] in block and mark in block for mark in odd):
+            return None
+        first = block[: block.index(b"\n")].decode()
+        width = len(split_line(first, self._mark))
+        columns = [*self._all_names, *(f"\t{number}" for number in range(width))][:width]
+        spare = columns[self._layout.width :]
+        if not set(names) <= set(columns):
+            return None
+        reading = pa.csv.ReadOptions(column_names=columns, use_threads=False, block_size=len(block) + 1)
+        converting = pa.csv.ConvertOptions(
+            column_types=dict.fromkeys(names + spare, pa.string()), include_columns=names + spare, check_utf8=False
+        )
+        try:
+            table = pa.csv.read_csv(
+                pa.BufferReader(block), reading, pa.csv.ParseOptions(delimiter=self._mark), converting
+            )
+        except pa.ArrowInvalid:
+            return None
+        if len(table) != lines or any(table[name].unique().to_pylist() != [""] for name in spare):
+            return None
+        return table.select(names).combine_chunks().to_batches()[0]
+
+    def _rows_of(self, block: bytes, first_line: int) -> Iterator[tuple[int, Row]]:
+        # A quotation mark in a comment opens no cell.
+        text = re.sub(r'(?m)^(?:#|//).*"', lambda found: found[0].replace('"', ""), block.decode())
+        text = re.sub(rf'" +(?=[{re.escape(self._mark)}\n])', '"', text) if '" ' in text and self._mark != " " else text
+        reader, line = _reader(io.StringIO(text, newline="\n"), self._mark, strict=True), first_line
+        try:
+            for row in reader:
+                yield line, [cell.strip() for cell in row]
+                line = first_line + reader.line_num
+        except csv.Error as error:
+            raise InputError(f"line {line} has a quotation mark out of place, or a huge cell ({error})") from None
+
+
+def _single_spaced(block: bytes) -> bytes:
+    """Keeps only the last of each run of blanks, and none at the ends of a line."""
+    text = np.frombuffer(block.replace(b"\t", b" "), np.uint8)
+    text = text[(text != ord(" ")) | (np.roll(text, -1) > ord(" "))]
+    return text[(text != ord(" ")) | (np.roll(text, 1) != ord("\n"))].tobytes()
+
+
+def _sample(lines: list[str], separator: str) -> list[Row]:
+    """A row a line. A quoted cell that runs over several lines puts its row on the last of them."""
+    rows: list[Row] = []
+    while len(rows) < len(lines):
+        start = end = len(rows)
+        if lines[start].count('"') % 2 and re.search(rf'(?:^|{re.escape(separator)})"[^"]*$', lines[start]):
+            closing = (
+                at
+                for at in range(start + 1, min(start + 6, len(lines)))
+                if "".join(lines[start : at + 1]).count('"') % 2 == 0
+            )
+            end = next(closing, start)
+        rows += [[]] * (end - start) + [split_line(" ".join(lines[start : end + 1]), separator)]
+    return rows
+
+
+def _separator_of(lines: list[str], options: Options) -> str:
+    written = [line for line in lines if line.strip() and not is_comment([line.lstrip()])]
+    numeric = [line[:10_000] for line in written if re.search(r"\d", line)]
+    data = numeric[len(numeric) // 2 :][-60:] or written[:1]
+    for mark in "\t;|":
+        if sum(len(split_line(line, mark)) > 1 for line in data) > len(data) / 2:
+            return mark
+    if data and all(re.fullmatch(r"\s*[-+]?\d+(?:,\d+(?:[eE][-+]?\d+)?)?\s*", line) for line in data):
+        return _one_column_or_two(written, data, options)
+
+    def misfit(mark: str) -> float:
+        rows = [split_line(line, mark) for line in data]
+        strays = sum(not is_value(cell) or cell.endswith(",") for row in rows for cell in row if cell)
+        return strays / sum(map(len, rows)) - Counter(map(len, rows)).most_common(1)[0][1] / len(rows) / 2
+
+    splitting = [mark for mark in ", " if sum(len(split_line(line, mark)) > 1 for line in data) >= len(data) / 2 > 0]
+    return "," if all(looks_like_moment(line.strip()) for line in data) else min(splitting, key=misfit, default=",")
+
+
+def _one_column_or_two(written: list[str], data: list[str], options: Options) -> str:
+    """Lines such as 12,5 hold two whole numbers, or one with a decimal comma."""
+    headers = list(takewhile(lambda line: not re.match(r"\s*[-+]?\d+(?:,|\s*$)", line), written))
+    if not any("," in line for line in written) or (headers and len(split_line(headers[-1], ",")) > 1):
+        return ","
+    wholes = [int(line.split(",")[0]) for line in data]
+    is_counting = len(data) > 2 and len({later - earlier for earlier, later in pairwise(wholes)}) == 1
+    if options.decimal:
+        return SEPARATORS["none" if options.decimal == "comma" else "comma"]
+    if (headers and not is_counting) or any(re.search(r",0\d", line) or "," not in line for line in data):
+        return SEPARATORS["none"]
+    if options.columns:
+        return ","
+    raise InputError(
+        f"the line {data[0][:40]!r} could be two whole numbers or have a decimal comma; "
+        "give separator=comma or decimal=comma"
+    )

@@ -1,0 +1,139 @@
+"""The rows below a header, in text or in a worksheet. What is not data is left out, and always said to be."""
+
+import bisect
+import re
+from collections.abc import Iterable, Iterator
+
+import pyarrow as pa
+
+from stayline.errors import InputError
+from stayline.tables.formats.layout import Layout, Row, is_absent, is_comment, is_value, trimmed
+from stayline.tables.sources import Source
+
+SUMMARY_WORDS = r"(?:grand )?totals?|sum(?:me|a)?|somme|gesamt|mean|average|mittelwert|media|promedio|moyenne"
+_SUMMARY = re.compile(rf"(?:{SUMMARY_WORDS}):?", re.IGNORECASE)
+_LINES_LISTED = 5
+_LONGEST_FOOTER = 20
+_MOST_JUMPS = 100_000
+
+
+class Grid(Source):
+    is_checked = False
+
+    def __init__(self, layout: Layout, notes: list[str]) -> None:
+        self._layout, self._form_notes = layout, [*notes, *layout.notes]
+        self._all_names = self.names = layout.names()
+        self.has_header = bool(layout.header)
+        self.units = {name: unit for name, unit in zip(self.names, layout.units, strict=False) if unit.strip("-")}
+        self.remarks: list[str] = list(layout.remarks)
+        self._restart()
+
+    def _leave_out_unused(self, rows: list[Row]) -> None:
+        """A margin to the left of the table is not a column."""
+        header = self._layout.header
+        margin = min(
+            (next(at for at, cell in enumerate(row) if cell) for row in [header, *rows] if any(row)), default=0
+        )
+        self.names = self._all_names[margin:]
+
+    def _restart(self) -> None:
+        self._rows = 0
+        self._jumps = [(0, self._layout.start + 1)]
+        """From which row of data the lines run on from which number."""
+        self._odd: dict[str, tuple[int, list[int]]] = {}
+        self._footer: list[tuple[int, Row]] = []
+        self._blanks = 0
+
+    @property
+    def notes(self) -> list[str]:
+        told = [
+            f"{what}: line{'s' * (count > 1)} {', '.join(map(str, lines))}"
+            + (f" and {count - len(lines):,} more." if count > len(lines) else ".")
+            for what, (count, lines) in self._odd.items()
+        ]
+        return self._form_notes + told
+
+    def place(self, row: int) -> str:
+        at = bisect.bisect_right(self._jumps, (row, float("inf"))) - 1
+        if at == _MOST_JUMPS - 1:
+            return super().place(row)
+        return f"line {self._jumps[at][1] + row - self._jumps[at][0]} (data row {row + 1})"
+
+    def _count(self, line: int, rows: int = 1) -> None:
+        """Rows of data have been found, from this line on."""
+        if self._footer:
+            number, row = self._footer[0]
+            raise InputError(f"line {number}: {' '.join(row).strip()[:60]!r} is among the data, and is not a row of it")
+        first_row, first_line = self._jumps[-1]
+        if first_line + self._rows - first_row != line and len(self._jumps) < _MOST_JUMPS:
+            self._jumps.append((self._rows, line))
+        self._rows += rows
+
+    def _remark_on(self, what: str, line: int) -> None:
+        count, lines = self._odd.get(what, (0, []))
+        self._odd[what] = (count + 1, lines + [line] * (count < _LINES_LISTED))
+
+    def _is_part_of_the_format(self, row: Row) -> bool:
+        return False
+
+    def _data(self, rows: Iterable[tuple[int, Row]], *, may_be_short: bool = True) -> Iterator[Row]:
+        header = trimmed(self._layout.header)
+        units = [unit for unit in self._layout.units if unit]
+        for line, row in rows:
+            written = [cell for cell in row if cell]
+            if not written:
+                self._blanks += 1
+            elif is_comment(row):
+                self._remark_on("Comments are skipped", line)
+            elif (
+                trimmed(row) == header
+                or [cell.strip("()[]") for cell in written] == units
+                or self._is_part_of_the_format(row)
+            ):
+                self._remark_on("The header is repeated, and skipped", line)
+            elif self._is_footer(written, row) and len(self._footer) < _LONGEST_FOOTER:
+                self._footer.append((line, row))
+            else:
+                yield from self._gap(line)
+                self._count(line)
+                yield self._fitted(row, line, may_be_short)
+
+    def _gap(self, line: int) -> Iterator[Row]:
+        """In a table of one column, an empty line between values is a missing one."""
+        for blank in range(line - self._blanks, line):
+            if self._layout.width == 1 and self._rows:
+                self._count(blank)
+                self._remark_on("Empty lines are missing values", blank)
+                yield [""]
+            else:
+                self._remark_on("Empty rows are skipped", blank)
+        self._blanks = 0
+
+    def _is_footer(self, written: Row, row: Row) -> bool:
+        if self._layout.width == 1 or not self._rows or is_value(written[0]) or is_absent(written[0]):
+            return False
+        is_prose = len(written) == 1 or (len(row) != self._layout.width and not is_value(written[1]))
+        return bool(_SUMMARY.fullmatch(written[0])) or is_prose
+
+    def _fitted(self, row: Row, line: int, may_be_short: bool) -> Row:
+        width = self._layout.width
+        if any(row[width:]) or (len(row) < width and not may_be_short):
+            raise InputError(
+                f"line {line} has {len(trimmed(row))} cells and the table has {width} columns: {' | '.join(row)[:80]!r}"
+            )
+        if len(row) < width and not self._may_omit_last(row):
+            self._remark_on("Rows that end early are filled with missing values", line)
+        return row[:width] + [""] * (width - len(row))
+
+    def _may_omit_last(self, row: Row) -> bool:
+        return False
+
+    def _finish(self) -> None:
+        for line, row in self._footer:
+            self._remark_on("Text and totals below the table are skipped", line)
+            if (text := " ".join(filter(None, row))) not in self.remarks:
+                self.remarks.append(text)
+
+    def _batch(self, rows: list[Row], names: list[str]) -> pa.RecordBatch:
+        positions = {name: position for position, name in enumerate(self._all_names)}
+        return pa.record_batch({name: pa.array([row[positions[name]] for row in rows], pa.string()) for name in names})

@@ -1,0 +1,102 @@
+"""JSON in the shapes that tables are saved in, and JSON Lines."""
+
+import json
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import pyarrow as pa
+
+from stayline.errors import InputError, TooLargeError
+from stayline.tables.formats.sheets import cell_text
+from stayline.tables.formats.text import TextFile
+from stayline.tables.sources import MemorySource, Source, check_names
+from stayline.texts import parse_json
+
+LARGEST_DOCUMENT = 2**25
+_ROWS_AT_ONCE = 20_000
+
+
+def open_json(text: bytes) -> Source:
+    if len(text) > LARGEST_DOCUMENT:
+        raise TooLargeError(f"a JSON document may have {LARGEST_DOCUMENT >> 20} MiB; save it as JSON Lines or CSV")
+    notes: list[str] = []
+    columns, has_header = _columns(parse_json(text, "the file"), notes)
+    if len(lengths := {len(cells) for cells in columns.values()}) != 1:
+        raise InputError(
+            f"the columns differ in length, from {min(lengths)} to {max(lengths)}"
+            if lengths
+            else "the table has no rows"
+        )
+    source = MemorySource(pa.table({name: _array(cells) for name, cells in columns.items()}))
+    source.has_header, source.is_checked, source.given_notes = has_header, False, notes
+    return source
+
+
+def _columns(document: Any, notes: list[str]) -> tuple[dict[str, list[Any]], bool]:
+    if isinstance(document, list):
+        if all(isinstance(row, dict) for row in document):
+            return {name: [row.get(name) for row in document] for name in _names(document)}, True
+        rows = [row if isinstance(row, list) else [row] for row in document]
+        if len(set(map(len, rows))) > 1:
+            raise InputError("the rows of the JSON array differ in length")
+        has_header = all(isinstance(cell, str) for cell in rows[0])
+        names = check_names(rows[0] if has_header else [f"column_{number + 1}" for number in range(len(rows[0]))])
+        return {name: [row[at] for row in rows[has_header:]] for at, name in enumerate(names)}, has_header
+    nested: dict[str, Any] = {name: part for name, part in document.items() if isinstance(part, list | dict)}
+    if isinstance(nested.get("columns"), list) and isinstance(nested.get("data"), list):
+        return _columns([list(map(str, nested["columns"])), *nested["data"]], notes)
+    tables = [
+        name
+        for name, part in nested.items()
+        if any(isinstance(item, list | dict) for item in (part.values() if isinstance(part, dict) else part[:1]))
+    ]
+    kept = ["data"] if "data" in tables else tables or list(nested)
+    if skipped := [name for name in document if name not in kept] if nested else []:
+        notes.append(f"Beside the table, and not read: {', '.join(map(repr, skipped))[:200]}.")
+    if len(tables) > 1 and kept != ["data"]:
+        raise InputError(f"the file holds several tables: {', '.join(map(repr, tables))[:200]}; save one alone")
+    if tables:
+        return _columns(nested[kept[0]], notes)
+    if nested and all(isinstance(part, dict) for part in nested.values()):
+        # As pandas writes it: each column by row label, or each row under its own.
+        if all(map(str.isdigit, nested)):
+            return _columns(list(nested.values()), notes)
+        labels = dict.fromkeys(label for part in nested.values() for label in part)
+        return {name: [part.get(label) for label in labels] for name, part in nested.items()}, True
+    if nested:
+        return {name: part for name, part in nested.items() if isinstance(part, list)}, True
+    return _columns([document], notes)
+
+
+def _names(records: list[dict[str, Any]]) -> list[str]:
+    return check_names(list(dict.fromkeys(name for record in records for name in record)))
+
+
+def _array(cells: list[Any]) -> pa.Array:
+    return pa.array(
+        [json.dumps(cell) if isinstance(cell, list | dict) else cell_text(cell) for cell in cells], pa.string()
+    )
+
+
+class JsonLinesSource(Source):
+    is_checked = False
+
+    def __init__(self, text: TextFile) -> None:
+        self._text = text
+        self.names = _names(list(islice(self._records(), _ROWS_AT_ONCE)))
+
+    def _records(self) -> Iterator[dict[str, Any]]:
+        lines = chain.from_iterable(block.splitlines() for block in self._text.blocks())
+        for number, line in enumerate(lines, start=1):
+            if line.strip():
+                if not isinstance(record := parse_json(line, f"line {number}"), dict):
+                    raise InputError(f"line {number} is not a JSON object")
+                yield record
+
+    def batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
+        records = self._records()
+        while some := list(islice(records, _ROWS_AT_ONCE)):
+            if late := set(_names(some)) - set(self.names):
+                raise InputError(f"the key {late.pop()!r} is not in the first {_ROWS_AT_ONCE:,} lines; give it there")
+            yield pa.record_batch({name: _array([record.get(name) for record in some]) for name in names})

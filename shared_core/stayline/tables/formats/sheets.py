@@ -1,0 +1,107 @@
+"""Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from datetime import date, time
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook
+
+from stayline.errors import InputError, TooLargeError
+from stayline.tables.formats.grid import Grid
+from stayline.tables.formats.layout import SAMPLE_ROWS, Row, find_layout, is_value
+from stayline.tables.notation import unmistakable
+from stayline.tables.options import Options
+from stayline.tables.sources import choose_part
+
+LARGEST_WORKBOOK = 2**28
+MOST_CELLS = 5_000_000
+
+
+class SheetSource(Grid):
+    def __init__(self, path: Path, options: Options) -> None:
+        try:
+            if zipfile.is_zipfile(path):
+                _check_size(path)
+            with path.open("rb") as file:
+                name, self._cells, others = _choose(CalamineWorkbook.from_filelike(file), options.sheet)
+        except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
+            raise InputError(f"the file cannot be read as a workbook: {str(error)[:200]}; unpack a ZIP first") from None
+        sample = [_texts(row) for row in self._cells[:SAMPLE_ROWS]]
+        layout = find_layout(sample, options.header_row)
+        super().__init__(layout, [f"The sheet {name!r} is read."] * others)
+        self._leave_out_unused(sample[layout.start :])
+        self.separator = ";"
+
+    def batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
+        self._restart()
+        step = max(2**18 // self._layout.width, 1)
+        for start in range(self._layout.start, len(self._cells), step):
+            rows = enumerate(map(_texts, self._cells[start : start + step]), start=start + 1)
+            yield self._batch(list(self._data(rows)), names)
+        self._finish()
+
+
+def _choose(workbook: CalamineWorkbook, wanted: str | None) -> tuple[str, list[list[Any]], bool]:
+    def cells(name: str) -> list[list[Any]]:
+        return workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+
+    def holds_a_table(name: str) -> bool:
+        return sum(any(map(is_value, _texts(row))) for row in cells(name)[:SAMPLE_ROWS]) > 1
+
+    names = workbook.sheet_names
+    name = choose_part("sheet", names, wanted, holds_a_table)
+    found = cells(name)
+    if not any(cell != "" for row in found for cell in row):
+        raise InputError(f"the sheet {name!r} is empty")
+    return name, found, len(names) > 1
+
+
+def _texts(row: list[Any]) -> Row:
+    return [cell_text(cell) for cell in row]
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return unmistakable(cell)
+    return "" if cell is None else cell.isoformat() if isinstance(cell, date | time) else str(cell).strip()
+
+
+def _check_size(path: Path) -> None:
+    """The reader keeps a sheet as a full rectangle, so one cell in the far corner would take all the memory."""
+    too_many = TooLargeError(f"a sheet spans more than {MOST_CELLS:,} cells; save it as CSV")
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
+            raise TooLargeError(f"the workbook unpacks to more than {LARGEST_WORKBOOK >> 20} MiB; save it as CSV")
+        for member in archive.namelist():
+            if member.startswith("xl/worksheets/") and member.endswith(".xml"):
+                rows = columns = 0
+                for found in re.finditer(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>', archive.read(member)):
+                    number = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(found[1])))
+                    rows, columns = max(rows, int(found[2])), max(columns, number)
+                if rows * columns > MOST_CELLS:
+                    raise too_many
+            elif member == "content.xml" and _spanned_in_opendocument(archive.read(member)) > MOST_CELLS:
+                raise too_many
+
+
+def _spanned_in_opendocument(content: bytes) -> int:
+    def repeats(tag: bytes) -> int:
+        return int(found[1]) if (found := re.search(rb'-repeated="(\d{1,12})"', tag)) else 1
+
+    spanned = row = column = rows = columns = 0
+    for found in re.finditer(rb"<table:(table|table-row|(?:covered-)?table-cell)(?: [^>]*)?/?>", content):
+        if found[1] == b"table":
+            row = rows = columns = 0
+        elif found[1] == b"table-row":
+            row, column = row + repeats(found[0]), 0
+        else:
+            column += repeats(found[0])
+            if b"value-type" in found[0]:
+                rows, columns = row, max(columns, column)
+                spanned = max(spanned, rows * columns)
+    return spanned

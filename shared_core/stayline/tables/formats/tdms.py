@@ -1,0 +1,64 @@
+"""National Instruments' TDMS, read a stretch at a time."""
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from nptdms import TdmsFile
+
+from stayline.errors import InputError
+from stayline.tables.options import Options
+from stayline.tables.sources import Source, check_names, choose_part
+
+
+class TdmsSource(Source):
+    is_checked = False
+
+    def __init__(self, path: Path, options: Options) -> None:
+        self._path = path
+        with self._opened() as file:
+            groups = {group.name: [channel for channel in group.channels() if len(channel)] for group in file.groups()}
+            self._group = choose_part("group", list(groups), options.sheet, lambda name: bool(groups[name]))
+            channels, is_cut = groups[self._group], file.file_status.incomplete_final_segment
+        steps = {channel.properties.get("wf_increment") for channel in channels}
+        if not channels or len(steps - {None}) > 1:
+            raise InputError(f"the group {self._group!r} needs channels, and all of one rate")
+        self.names, self.rows = check_names([channel.name for channel in channels]), max(map(len, channels))
+        self.units = {it.name: str(unit) for it in channels if (unit := it.properties.get("unit_string"))}
+        self.given_notes = [f"The file is TDMS; its group {self._group!r} is read."]
+        self.given_notes += ["The file ends in the middle of its last segment."] * is_cut
+        self.given_notes += [
+            f"{it.name!r} ends early, and is missing from then on." for it in channels if len(it) < self.rows
+        ]
+        has_time = any(channel.dtype.kind == "M" or channel.name.lower() == "time" for channel in channels)
+        self._step = None if has_time or None in steps else float(steps.pop())
+        if self._step:
+            self._offset = float(channels[0].properties.get("wf_start_offset", 0))
+            self.names = ["time", *self.names]
+            self.given_notes.append(f"Times are counted in steps of wf_increment, {self._step:g} s.")
+
+    @contextmanager
+    def _opened(self) -> Iterator[TdmsFile]:
+        try:
+            with self._path.open("rb") as stream, TdmsFile.open(stream) as file:
+                yield file
+        except (ValueError, KeyError, EOFError, NotImplementedError, struct.error, MemoryError) as error:
+            raise InputError(f"the file cannot be read as TDMS: {str(error)[:200]}") from None
+
+    def batches(self, names: list[str]) -> Iterator[pa.RecordBatch]:
+        size, rows = max(2**20 // len(names), 1), self.rows or 0
+        with self._opened() as file:
+            for start in range(0, rows, size):
+                count, columns = min(size, rows - start), {}
+                for name in names:
+                    if name == "time" and self._step:
+                        columns[name] = pa.array(self._offset + self._step * np.arange(start, start + count))
+                        continue
+                    channel = file[self._group][name]
+                    values = channel.read_data(start, count) if start < len(channel) else np.empty(0, channel.dtype)
+                    column = pa.array(values, pa.timestamp("us", "UTC") if values.dtype.kind == "M" else None)
+                    columns[name] = pa.concat_arrays([column, pa.nulls(count - len(column), column.type)])
+                yield pa.record_batch(columns)

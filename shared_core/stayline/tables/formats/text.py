@@ -1,0 +1,95 @@
+"""A text file in any common encoding and with any line end, as blocks of whole lines in UTF-8."""
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+
+from stayline.errors import InputError, TooLargeError
+
+_BLOCK_BYTES = 2**22
+LONGEST_LINE = 2**20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = "cp1252"
+_OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp850", "mac_roman"]
+
+
+class TextFile:
+    def __init__(self, path: Path, head: bytes, encoding: str | None) -> None:
+        self._path, self._is_guess = path, encoding is None
+        self.encoding = encoding or _encoding_of(head)
+        self.notes = [f"The text is read as {self.encoding}."] * (self._is_guess and self.encoding != "utf-8")
+        self.head = next(self.blocks(), b"").decode()
+        """Whole lines."""
+        if "\0" in self.head:
+            raise InputError("the file is not text, nor Parquet, Excel, OpenDocument, TDMS or gzip")
+
+    def blocks(self) -> Iterator[bytes]:
+        """Every line ends in a line feed alone."""
+        rest, chunks = b"", self._chunks()
+        chunk = next(chunks, b"").removeprefix(codecs.BOM_UTF8)
+        for following in chunks:
+            text, chunk = rest + chunk, following
+            # A carriage return at the very end may be half of a pair.
+            end = text.rfind(b"\n") + 1 or text.rstrip(b"\r").rfind(b"\r") + 1
+            if len(rest := text[end:]) > LONGEST_LINE:
+                raise TooLargeError(f"a line is longer than the limit of {LONGEST_LINE:,} bytes")
+            yield from [self._tidied(text[:end])] if end else []
+        if (rest + chunk).strip(b"\0\x1a"):
+            yield self._tidied(rest + chunk)
+
+    def _tidied(self, block: bytes) -> bytes:
+        if b"\r" in block:
+            block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if not block.endswith(b"\n"):
+            block = block.rstrip(b"\0\x1a").removesuffix(b"\n") + b"\n"
+        if not block.isascii():
+            try:
+                block.decode()
+            except UnicodeDecodeError:
+                raise self._undecodable() from None
+        return block
+
+    def _chunks(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        with self._path.open("rb") as file:
+            try:
+                while chunk := file.read(_BLOCK_BYTES):
+                    yield chunk if self.encoding == "utf-8" else decoder.decode(chunk).encode()
+                decoder.decode(b"", final=True)
+            except UnicodeError:
+                raise self._undecodable() from None
+
+    def _undecodable(self) -> InputError:
+        return InputError(f"the file is not {self.encoding} text throughout; give encoding=NAME, such as cp1252")
+
+
+def _encoding_of(head: bytes) -> str:
+    if marked := next((name for mark, name in _MARKS.items() if head.startswith(mark)), None):
+        return marked
+    even, odd = (head[start:1000:2].count(0) / max(len(head[start:1000:2]), 1) for start in (0, 1))
+    if abs(even - odd) > 0.7:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        if b"\0" in head:
+            raise InputError("the file is not text, nor Parquet, Excel, OpenDocument, TDMS or gzip") from None
+        return _code_page(head)
+    return "utf-8"
+
+
+def _code_page(head: bytes) -> str:
+    """A table has too few words to tell code pages apart, so the Western one stands unless it gives nonsense."""
+    from charset_normalizer import from_bytes
+
+    words = b"\n".join([line for line in head.splitlines() if not line.isascii()][:100])
+    if from_bytes(words, cp_isolation=[_WESTERN], threshold=0.5).best():
+        return _WESTERN
+    best = from_bytes(words, cp_isolation=_OTHER_CODE_PAGES).best()
+    return best.encoding if best else _WESTERN

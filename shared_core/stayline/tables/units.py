@@ -1,0 +1,100 @@
+"""Units as people write them, and the factors that bring them to MPa, metres, cycles and seconds."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+_PSI = 6.894757293168361e-3
+_SPELLINGS: dict[str, dict[str, float]] = {
+    "MPa": {
+        "mpa n/mm2 nmm2 nmm-2 mn/m2": 1,
+        "gpa kn/mm2": 1e3,
+        "kpa kn/m2": 1e-3,
+        "pa n/m2": 1e-6,
+        "ksi kpsi kip/in2 kips/in2": 1e3 * _PSI,
+        "psi lbf/in2 lb/in2": _PSI,
+        "kgf/mm2 kg/mm2 kp/mm2": 9.80665,
+        "kgf/cm2 kg/cm2 kp/cm2": 0.0980665,
+        "dan/mm2 kn/cm2": 10,
+    },
+    "m": {"m metres meters": 1, "cm": 0.01, "mm": 1e-3, "um μm": 1e-6, "in inch inches": 0.0254, "ft feet": 0.3048},
+    "s": {
+        "s sec secs second seconds seg segundos sek sekunden secondes": 1,
+        "ms msec millis milliseconds": 1e-3,
+        "us μs microseconds": 1e-6,
+        "ns": 1e-9,
+        "min mins minutes minutos minuten": 60,
+        "h hr hrs hours horas stunden heures": 3600,
+        "d days dias tage jours": 86400,
+    },
+}
+_FACTORS = {
+    base: {spelling: factor for spellings, factor in units.items() for spelling in spellings.split()}
+    for base, units in _SPELLINGS.items()
+}
+_OF_CYCLES = r"(?:of|de)?(?:cycles?|cyc|ciclos|zyklen|lastwechsel|lastspiele|lw|ssp)?"
+_MULTIPLES = {
+    r"-?|1|n|nf|no|count": 1.0,
+    r"k|kilo|thousands?|inthousands|miles|tausend|tsd|milliers|x?1[,.']?000s?|x?1e\+?0?3|x?103": 1e3,
+    r"x?1e\+?0?4|x?104": 1e4,
+    r"x?1e\+?0?5|x?105": 1e5,
+    r"m|mega|mio|millions?|inmillions|millones|millionen|x?1e\+?0?6|x?106": 1e6,
+}
+_OTHER_UNITS = re.compile(
+    r"-*|%|[km]?n|[km]?n[-*·]?m|[mk]?v|volts?|ma|amps?|k?hz|rpm|deg[cf]?|°[cf]?|k|k?g|m/s2?|hpa|m?bar|[μu]m/m|mm/m+|m/m"
+    r"|mv/v|[μu]?[eε]|(?:micro|[μu])strain|utc"
+)
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_LAST_WORD = re.compile(r"(.+?)(?:\s+(?:in|en)\s+|\s*[,/]\s*|[\s_]+)(\S+)")
+
+
+def plain(text: str) -> str:
+    """Lower case, with no accents, and with superscripts as digits."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).lower()
+
+
+def _spelling(unit: str) -> str:
+    return re.sub(r"[\s^()\[\]{}·]|\*\*|\.$", "", plain(unit)).replace("\N{MULTIPLICATION SIGN}", "x").replace("*", "x")
+
+
+def factor(unit: str, base: str) -> float | None:
+    """How many of `base` make one `unit`, if they measure the same thing."""
+    spelling = _spelling(unit)
+    if base == "cycles":
+        return next(
+            (size for form, size in _MULTIPLES.items() if re.fullmatch(f"({form}){_OF_CYCLES}", spelling)), None
+        )
+    return _FACTORS[base].get(spelling)
+
+
+def _is_convertible(text: str) -> bool:
+    return any(factor(text, base) for base in (*_FACTORS, "cycles"))
+
+
+def is_unit(text: str) -> bool:
+    return bool(_BRACKETED.fullmatch(text) or _OTHER_UNITS.fullmatch(_spelling(text))) or _is_convertible(text)
+
+
+def unbracketed(text: str) -> str:
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("()", "[]", "{}") else text
+
+
+class Header(NamedTuple):
+    label: str
+    unit: str | None
+
+
+def split_header(header: str, base: str | None = None) -> Header:
+    """A unit in brackets, or as the last word. That word must be a unit of `base`, or else unmistakably one."""
+    for found in reversed(list(_BRACKETED.finditer(header))):
+        if found[1].strip() and is_unit(found[1].strip()):
+            return Header((header[: found.start()] + header[found.end() :]).strip(" _,"), found[1].strip())
+    for start in range(len(header)):
+        if (split := _LAST_WORD.fullmatch(header, start)) is None:
+            continue
+        label, word = header[: split.end(1)], split[2]
+        if (factor(word, base or "MPa") or 0) > (base == "cycles") or (
+            not base and plain(word) in ("mm", "cm", "kn", "hz")
+        ):
+            return Header(label, word)
+    return Header(header, None)

@@ -1,0 +1,30 @@
+import gzip
+import io
+
+import openpyxl
+import pytest
+
+from stayline import TooLargeError
+
+
+def far_corner():
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (lambda: "stress_range,cycles\n" + "1,1\n" * 100_001, "100,000 rows"),
+        (lambda: ",".join(f"c{i}" for i in range(1001)), "1,001 columns"),
+        (lambda: "1" * 2**23, "line is longer"),
+        (lambda: gzip.compress(bytes(2**26 + 1), 4), "unpacks"),
+        (far_corner, "cells"),
+    ],
+    ids=range(5),
+)
+def test_sizes_are_limited(read, content, cause):
+    with pytest.raises(TooLargeError, match=cause):
+        read(content())
