@@ -1,0 +1,143 @@
+"""Finding lives or crack-growth curves in a table of any columns."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from stayline.analyses.references import Name
+from stayline.errors import InputError, TooLargeError, unknown
+from stayline.hazard import Floats
+from stayline.markov.curves import Curve
+from stayline.markov.sequence import HORIZON
+from stayline.schema import Model
+
+MOST_SPECIMENS = 10_000
+Form: TypeAlias = Literal["lives", "wide", "long"]
+
+_USUAL_HEADERS = {
+    "cycles": ("cycles", "life", "lives", "n"),
+    "specimen": ("specimen", "replicate", "test", "id"),
+    "damage": ("damage", "crack_length", "crack", "a"),
+}
+_CENSORING = ("runout", "censored")
+_CONDITIONS = ("stress_range", "length_m")
+_FAILED = {"false", "no", "0", "0.0", "failure", "failed"}
+
+
+class Layout(Model):
+    form: Form | None = None
+    """`lives`: a row a specimen. `wide`: a column a specimen. `long`: a row a reading. By default it is inferred."""
+    cycles_column: Name | None = None
+    """By default `cycles`. In a wide table that has one, the specimens' columns hold damage."""
+    damage_column: Name | None = None
+    """The crack length, or any measure that grows. By default `damage`; in a wide table, the first column."""
+    specimen_column: Name | None = None
+    """Of a long table. By default `specimen`."""
+
+
+class Readings:
+    def __init__(self, table: pa.Table, layout: Layout) -> None:
+        self._table, self._names = table, list[str](table.column_names)
+        self._cycles = self._find("cycles", layout.cycles_column)
+        self._specimen = self._find("specimen", layout.specimen_column)
+        self._damage = self._find("damage", layout.damage_column)
+        self.form = layout.form or self._infer_form()
+
+    def _find(self, role: str, given: str | None) -> str | None:
+        if given and given not in self._names:
+            raise unknown("column", given, self._names)
+        by_lower_case = {name.lower(): name for name in self._names}
+        return given or next((by_lower_case[name] for name in _USUAL_HEADERS[role] if name in by_lower_case), None)
+
+    def _infer_form(self) -> Form:
+        others = self._other_than(self._cycles, self._specimen)
+        if len(self._names) == 1 or (self._cycles and {name.lower() for name in others} <= {*_CENSORING, *_CONDITIONS}):
+            return "lives"
+        if self._cycles and self._specimen:
+            return "long"
+        if not (self._cycles or self._specimen) and len(self._names) > 3:
+            return "wide"
+        raise InputError("the table's form is not clear from its columns; give form, and name the columns")
+
+    def _other_than(self, *names: str | None) -> list[str]:
+        return [name for name in self._names if name not in names]
+
+    @property
+    def damage_name(self) -> str:
+        if self._damage:
+            return self._damage
+        if self.form == "wide":
+            return "damage" if self._cycles else self._names[0]
+        if len(others := self._other_than(self._cycles, self._specimen)) != 1:
+            raise InputError("a long table needs a column of damage; name it in damage_column")
+        return others[0]
+
+    def lives(self) -> Floats:
+        if not self._cycles and len(self._names) > 1:
+            raise InputError("name the column of lives in cycles_column")
+        _check_count(len(self._table))
+        for name in self._names:
+            if name.lower() in _CENSORING and {str(cell).lower() for cell in self._table[name].to_pylist()} - _FAILED:
+                raise InputError(
+                    "run-outs have no life to average; fit them with sn.fit, and give markov.life the field"
+                )
+        lives = self._cycles_in(self._cycles or self._names[0])
+        if (bad := np.flatnonzero(~(lives >= 1))).size:
+            raise InputError(f"data row {bad[0] + 1}: a life must be given, and be at least one cycle")
+        self._check_replicates()
+        return lives
+
+    def curves(self) -> list[Curve]:
+        self._check_replicates()
+        return self._wide() if self.form == "wide" else self._long()
+
+    def _check_replicates(self) -> None:
+        for name in self._names:
+            if name.lower() in _CONDITIONS and len(self._table[name].unique()) > 1:
+                raise InputError(f"the tests differ in {name}, and a chain describes one load level; fit each alone")
+
+    def _wide(self) -> list[Curve]:
+        shared = self._cycles or self.damage_name
+        _check_count(len(specimens := self._other_than(shared, *_CONDITIONS)))
+        if self._cycles:
+            cycles = self._cycles_in(shared)
+            return [Curve.of(name, self._numbers(name), cycles) for name in specimens]
+        damage = self._numbers(shared)
+        return [Curve.of(name, damage, self._cycles_in(name)) for name in specimens]
+
+    def _long(self) -> list[Curve]:
+        if not (self._cycles and self._specimen):
+            raise InputError("a long table needs columns of cycles and specimens; name them")
+        damage, cycles = self._numbers(self.damage_name), self._cycles_in(self._cycles)
+        if self._table[self._specimen].null_count:
+            raise InputError(f"column {self._specimen!r} has empty cells; name the specimen in every row")
+        labels = self._table[self._specimen].combine_chunks().cast(pa.string()).dictionary_encode()
+        _check_count(len(names := labels.dictionary.to_pylist()))
+        owners = labels.indices.to_numpy()
+        rows = np.split(np.argsort(owners, kind="stable"), np.cumsum(np.bincount(owners))[:-1])
+        return [Curve.of(name, damage[own], cycles[own]) for name, own in zip(names, rows, strict=True)]
+
+    def _numbers(self, name: str) -> Floats:
+        return numbers_in(self._table, name)
+
+    def _cycles_in(self, name: str) -> Floats:
+        cycles = self._numbers(name)
+        if (bad := np.flatnonzero((cycles < 0) | (cycles > HORIZON / 1000))).size:
+            raise InputError(f"data row {bad[0] + 1}, column {name!r}: cycles must be from 0 to {HORIZON / 1000:g}")
+        return cycles
+
+
+def numbers_in(table: pa.Table, name: str) -> Floats:
+    """NaN where a cell is empty."""
+    try:
+        return table[name].cast(pa.float64()).to_numpy()
+    except pa.ArrowException as error:
+        raise InputError(f"column {name!r} must hold numbers ({str(error)[:100]})") from None
+
+
+def _check_count(specimens: int) -> None:
+    if specimens < 3:
+        raise InputError(f"a variance needs at least 3 specimens, and there are {specimens}")
+    if specimens > MOST_SPECIMENS:
+        raise TooLargeError(f"at most {MOST_SPECIMENS:,} specimens can be fitted, and there are {specimens:,}")
