@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-SUITES = ("tendon", "fit", "coverage", "counting", "reading", "service")
+SUITES = ("tendon", "fit", "coverage", "counting", "reading", "markov", "systems", "service")
 
 
 def main(names: list[str]) -> int:

@@ -86,6 +86,9 @@ class MarkovFit(Analysis[MarkovFitParams]):
             self._readings = Readings(table, self.params)
             lives = self._readings.lives() if self._readings.form == "lives" else None
             self._curves = self._readings.curves() if lives is None else []
+        if unread := self._readings.unread:
+            message = f"Not read from the data: {', '.join(map(repr, unread))[:400]}."
+            self._notices.append(Notice(code="unread_columns", message=message))
         if lives is None:
             self._damage, self._cycles = self._given_levels() if self.params.damage_levels else self._chosen_levels()
         elif self.params.damage_levels:

@@ -16,9 +16,9 @@ MOST_SPECIMENS = 10_000
 Form: TypeAlias = Literal["lives", "wide", "long"]
 
 _USUAL_HEADERS = {
-    "cycles": ("cycles", "life", "lives", "n"),
+    "cycles": ("cycles", "life", "lives"),
     "specimen": ("specimen", "replicate", "test", "id"),
-    "damage": ("damage", "crack_length", "crack", "a"),
+    "damage": ("damage", "crack_length", "crack"),
 }
 _CENSORING = ("runout", "censored")
 _CONDITIONS = ("stress_range", "length_m")
@@ -72,6 +72,14 @@ class Readings:
         if len(others := self._other_than(self._cycles, self._specimen)) != 1:
             raise InputError("a long table needs a column of damage; name it in damage_column")
         return others[0]
+
+    @property
+    def unread(self) -> list[str]:
+        """Columns that might have changed the meaning of the others."""
+        if self.form == "wide" or len(self._names) == 1:
+            return []
+        others = self._other_than(self._cycles, self._specimen, self.damage_name if self.form == "long" else None)
+        return [name for name in others if name.lower() not in (*_CENSORING, *_CONDITIONS)]
 
     def lives(self) -> Floats:
         if not self._cycles and len(self._names) > 1:

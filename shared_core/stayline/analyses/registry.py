@@ -4,9 +4,12 @@ from typing import Any
 
 from stayline.analyses.base import Analysis
 from stayline.analyses.damage_assess import DamageAssess
+from stayline.analyses.fem_life import FemLife
 from stayline.analyses.length_dependence import LengthDependence
 from stayline.analyses.length_fit import LengthFit
 from stayline.analyses.load_rainflow import Rainflow
+from stayline.analyses.markov_fit import MarkovFit
+from stayline.analyses.markov_life import MarkovLife
 from stayline.analyses.sn_fit import SnFit
 from stayline.analyses.sn_kitagawa import SnKitagawa
 from stayline.analyses.sn_plan import SnPlan
@@ -28,6 +31,9 @@ _ALL: tuple[type[Analysis[Any]], ...] = (
     TendonEndurance,
     Rainflow,
     DamageAssess,
+    MarkovFit,
+    MarkovLife,
+    FemLife,
 )
 ANALYSES = {analysis.kind: analysis for analysis in _ALL}
 

@@ -74,6 +74,8 @@ class _CutPlate(Shape):
         return np.vstack([points, np.column_stack([x.ravel(), y.ravel()])]), np.vstack([_cells(nodes), _cells(beyond)])
 
     def _body(self, points: Floats, triangles: Indices, centre: float, *, may_pull_across: bool) -> Body:
+        points = np.where(np.abs(points) < 1e-12 * self.width_m, 0.0, points)
+
         def on(axis: int, place: float) -> Indices:
             return np.flatnonzero(np.abs(points[:, axis] - place) < 1e-10 * self.width_m)
 

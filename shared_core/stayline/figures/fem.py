@@ -39,7 +39,8 @@ def stress_figure(body: Body, stress: Floats, hot_spot: int, subtitle: str) -> S
         "mark": {"type": "point", "color": VERMILION, "size": 200, "strokeWidth": 2, "opacity": 1},
         "encoding": {"longitude": {"field": "x"}, "latitude": {"field": "y"}},
     }
-    spec = Chart("Greatest principal stress", {}, {}, f"{subtitle}; {size[0]:.4g} by {size[1]:.4g} m shown").spec()
+    extent = f"{'a quarter, ' * bool(body.arc)}{size[0]:.4g} by {size[1]:.4g} m"
+    spec = Chart("Greatest principal stress", {}, {}, f"{subtitle}; {extent}").spec()
     spec["config"]["view"] = {"stroke": None}
     height = int(np.clip(spec["width"] * size[1] / size[0], 160, spec["height"]))
     return spec | {"height": height, "projection": {"type": "identity", "reflectY": True}, "layer": [field, ring]}
