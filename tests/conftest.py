@@ -1,9 +1,13 @@
 from contextlib import closing
 
 import httpx
+import hypothesis
 import pytest
 
 from tests import processes
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")

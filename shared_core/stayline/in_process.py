@@ -20,7 +20,7 @@ from stayline.result import Result
 from stayline.schema import parse
 from stayline.tables.files import open_file
 from stayline.tables.options import Options
-from stayline.tables.sources import MemorySource, Source
+from stayline.tables.sources import UNNAMED_INDEX, MemorySource, Source
 
 _DEEPEST = 20
 
@@ -70,7 +70,10 @@ class _LocalInputs(Inputs):
             plain = {key: self.adopt(item, depth + 1) for key, item in value.items()}
             return {**plain, **plain["job"]} if isinstance(value.get("job"), Result) else plain
         if hasattr(value, "columns") and hasattr(value, "__arrow_c_stream__"):
-            self._tables[name] = pa.table(value)
+            table = pa.table(value)
+            self._tables[name] = table.drop_columns(
+                [own for own in table.column_names if own.startswith(UNNAMED_INDEX)]
+            )
             return {"dataset": name}
         if hasattr(value, "__array__"):
             return np.asarray(value).tolist()

@@ -208,7 +208,8 @@ def test_scikit_fem_is_not_loaded_until_it_is_needed():
 
 
 def correlated(*pairs):
-    laws = {"modulus": {"mean": 2e5, "cv": 0.01}, "loads": dict.fromkeys(["axial", "transverse"], {"mean": 9, "sd": 1})}
+    load = {"mean": 9, "sd": 1}
+    laws = {"modulus": {"mean": 2e5, "cv": 0.01}, "loads": {"axial": load, "transverse": load}}
     return laws | {"correlations": [{"between": pair[:2], "coefficient": pair[2]} for pair in pairs]}
 
 

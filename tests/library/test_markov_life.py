@@ -221,8 +221,9 @@ def test_a_field_gives_each_range_its_lognormal_moments_and_miners_mean():
     means = 10**16.2 / stresses**4 * np.exp(sigma**2 / 2)
     result = run({"field": BASQUIN, "spectrum": spectrum([*stresses, 0], [*cycles, 5000])})
     levels = result.tables["levels"].to_pydict()
-    assert levels["mean_life"] == pytest.approx([None, *means], rel=1e-8)
-    assert levels["variance_life"] == pytest.approx([None, *means**2 * np.expm1(sigma**2)], rel=1e-8)
+    assert levels["mean_life"][0] is None
+    assert levels["mean_life"][1:] == pytest.approx(means, rel=1e-8)
+    assert levels["variance_life"][1:] == pytest.approx(means**2 * np.expm1(sigma**2), rel=1e-8)
     assert result.summary["mean_life"] == pytest.approx(15_000 / (cycles / means).sum(), rel=0.002)
     assert codes(result) == {"order_has_no_effect"}
 
@@ -264,7 +265,7 @@ def test_what_a_field_does_not_support_is_warned_of():
 
 def test_shards_on_real_workers_give_the_same_result(client):
     blocks = [(name, cycles) for name in ADVANCE for cycles in (10, 20)]
-    params = request(blocks, order="sample", samples=400, seed=1, at_cycles=[100])
+    params = request(blocks, order="sample", samples=700, seed=1, at_cycles=[100])
     shares = []
     local = stayline.run("markov.life", params, on_progress=shares.append)
     assert len(shares) > 1

@@ -4,6 +4,7 @@ from typing import Any
 
 from stayline.analyses.base import Analysis
 from stayline.analyses.damage_assess import DamageAssess
+from stayline.analyses.extremes_fit import ExtremesFit
 from stayline.analyses.fem_life import FemLife
 from stayline.analyses.length_dependence import LengthDependence
 from stayline.analyses.length_fit import LengthFit
@@ -14,6 +15,7 @@ from stayline.analyses.sn_fit import SnFit
 from stayline.analyses.sn_kitagawa import SnKitagawa
 from stayline.analyses.sn_plan import SnPlan
 from stayline.analyses.sn_staircase import SnStaircase
+from stayline.analyses.system_reliability import SystemReliability
 from stayline.analyses.tendon_endurance import TendonEndurance
 from stayline.analyses.tendon_life import TendonLife
 from stayline.analyses.tendon_strength import TendonStrength
@@ -34,6 +36,8 @@ _ALL: tuple[type[Analysis[Any]], ...] = (
     MarkovFit,
     MarkovLife,
     FemLife,
+    ExtremesFit,
+    SystemReliability,
 )
 ANALYSES = {analysis.kind: analysis for analysis in _ALL}
 

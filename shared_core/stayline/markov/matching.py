@@ -57,10 +57,10 @@ def _two_groups(moments: Moments, steps: int) -> Floats | None:
     slow_states = np.arange(1, steps)
     balance = np.sqrt((steps - slow_states) / slow_states)
     slow, fast = average + np.sqrt(spread) * balance, average - np.sqrt(spread) / balance
-    if not (possible := fast >= 1).any():
+    if not (possible := fast >= 1 - _ROUNDING).any():
         return None
     best = np.argmax(np.where(possible, fast / slow, 0))
-    return 1 / np.where(np.arange(steps) < slow_states[best], slow[best], fast[best])
+    return 1 / np.where(np.arange(steps) < slow_states[best], slow[best], max(fast[best], 1))
 
 
 def _describe(moments: Moments) -> str:

@@ -18,6 +18,8 @@ from stayline.tables.options import Options
 MOST_COLUMNS = 1000
 LONGEST_NAME = 200
 UNITS_KEY, SCALED_KEY = b"stayline.units", b"stayline.scaled"
+UNNAMED_INDEX = "__index_level_"
+"""How the row numbers of a pandas frame are named in Arrow."""
 _CELLS_AT_ONCE = 2**20
 _LARGEST_ROW_GROUP = 2**31
 
@@ -116,7 +118,7 @@ class ParquetSource(Source):
         metadata = self._file.metadata
         self.schema = self._file.schema_arrow
         self.rows, self.metadata = metadata.num_rows, metadata.metadata or {}
-        self.names = check_names([name for name in self.schema.names if not name.startswith("__index_level_")])
+        self.names = check_names([name for name in self.schema.names if not name.startswith(UNNAMED_INDEX)])
         try:
             self.units = {
                 name: str(unit) for name, unit in json.loads(self.metadata.get(UNITS_KEY, "{}")).items() if unit

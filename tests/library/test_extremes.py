@@ -1,0 +1,102 @@
+"""Fits of extremes, against SciPy's own and against records whose law is known."""
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from scipy import optimize, stats
+
+import stayline
+from stayline import InputError
+from stayline.extremes.series import Series
+
+MAXIMA = stats.genextreme(-0.1, 5, 0.6).rvs(60, random_state=3)
+
+
+def fit(table, **options):
+    return stayline.run("extremes.fit", {"data": pa.table(table), **options})
+
+
+def storms(years=25, rate=6):
+    """Synthetic, every six hours: calm, with storms of three readings whose peaks are 4 plus an exponential."""
+    rng = np.random.default_rng(5)
+    time = np.arange("1990-01-01", f"{1990 + years}-01-01", 6, dtype="datetime64[h]").astype("datetime64[s]")
+    values = rng.gamma(6, 0.2, len(time)).clip(max=3.9)
+    at = 20 * rng.choice(np.arange(1, len(time) // 20), years * rate, replace=False)
+    values[at] = 4 + rng.exponential(0.5, len(at))
+    values[at - 1] = values[at + 1] = 4 + (values[at] - 4) / 2
+    return time, values, values[at]
+
+
+@pytest.mark.parametrize(
+    ("distribution", "law", "start"),
+    [
+        ("gev", stats.genextreme, {"loc": 5}),
+        ("gumbel", stats.gumbel_r, {}),
+        ("weibull", stats.weibull_min, {"floc": 0}),
+    ],
+)
+def test_maxima_agree_with_scipy(distribution, law, start):
+    summary, theirs = fit({"h": MAXIMA}, distribution=distribution).summary, law(*law.fit(MAXIMA, **start))
+    assert summary["log_likelihood"] == pytest.approx(theirs.logpdf(MAXIMA).sum(), abs=1e-4)
+    assert [row["level"] for row in summary["return_levels"]] == pytest.approx(theirs.isf([0.1, 0.02, 0.01]), rel=1e-3)
+    if distribution == "gev":
+        assert summary["variable"]["shape"] == pytest.approx(-theirs.args[0], abs=1e-3)
+
+
+def test_a_return_levels_interval_is_where_the_profile_falls():
+    summary = fit({"h": MAXIMA}, return_periods=[100]).summary
+
+    def cost(point, level):
+        shape, scale = point
+        return stats.genextreme.nnlf((shape, level - scale * stats.genextreme.isf(0.01, shape), scale), MAXIMA)
+
+    for end in summary["return_levels"][0]["interval"]:
+        best = optimize.minimize(cost, [-0.1, 0.8], args=(end,), method="Nelder-Mead").fun
+        assert 2 * (summary["log_likelihood"] + best) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.05)
+
+
+def test_peaks_are_counted_once_a_storm():
+    time, values, peaks = storms()
+    summary = fit({"time": time, "h": values}, distribution="gpd", threshold=4).summary
+    shape, _, scale = stats.genpareto.fit(peaks - 4, floc=0)
+    assert summary["observations"] == len(peaks)
+    assert summary["peaks"] == pytest.approx({"threshold": 4, "per_year": 6, "scale": scale}, rel=2e-3)
+    level = stats.genpareto.isf(-np.log1p(-0.01) / 6, shape, 4, scale)
+    assert summary["return_levels"][2]["level"] == pytest.approx(level, rel=2e-3)
+    assert summary["ordinary"]["mean"] == pytest.approx(values.mean())
+
+
+def test_an_incomplete_year_is_named_and_does_not_lower_the_fit():
+    time, values, _ = storms()
+    year = time.astype("datetime64[Y]").astype(int) + 1970
+    kept = (year != 2000) | (time < np.datetime64("2000-01-03"))
+    result = fit({"time": time[kept], "h": values[kept]}, distribution="gumbel")
+    assert result.summary["incomplete_years"] == [2000]
+    assert "incomplete_years" in {warning["code"] for warning in result.warnings}
+    location, _ = stats.gumbel_r.fit([values[year == own].max() for own in np.unique(year) if own != 2000])
+    assert result.summary["variable"]["location"] == pytest.approx(location, abs=1e-3)
+
+
+def test_a_year_may_begin_in_summer():
+    days = np.array(["2001-05-01", "2001-12-31", "2002-01-02"], dtype="datetime64[s]").astype(float)
+    years = Series(days, np.array([1.0, 3, 2]), is_dated=True).by_year(first_month=7)
+    assert (years.label.tolist(), years.maximum.tolist()) == ([2000, 2001], [1, 3])
+
+
+def test_a_trend_is_pointed_out():
+    assert "trend" in {warning["code"] for warning in fit({"h": MAXIMA + np.linspace(0, 3, 60)}).warnings}
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "complaint"),
+    [
+        ({"h": MAXIMA[:6]}, {}, "10 complete years"),
+        ({"h": MAXIMA}, {"distribution": "gpd"}, "a series is needed"),
+        ({"h": MAXIMA, "t2": MAXIMA}, {}, "column"),
+        ({"h": np.ones(30)}, {}, "values that differ"),
+        ({"year": np.arange(60) // 2, "h": MAXIMA}, {}, "several rows"),
+    ],
+)
+def test_refusals(table, options, complaint):
+    with pytest.raises(InputError, match=complaint):
+        fit(table, **options)
