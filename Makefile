@@ -11,7 +11,7 @@ up: .venv/.run
 	$(BIN)/stayline up
 
 test: .venv/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

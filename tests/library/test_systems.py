@@ -83,12 +83,12 @@ def test_the_breakwater_against_a_plain_simulation():
         return rng.lognormal(np.log(mean**2 / np.hypot(mean, sd)), np.sqrt(np.log1p((sd / mean) ** 2)), size)
 
     surf = 0.4 * lognormal(4.2 * np.sqrt(height), 0.6, shape) * np.sqrt(9.81 / (2 * np.pi * height))
-    mass, stability, weight = (rng.normal(mean, sd, lives) for mean, sd in ((16, 0.8), (6.2, 0.4), (520, 15)))
+    mass, stability, weight = (rng.normal(mean, sd, lives) for mean, sd in ((16, 0.8), (6.2, 0.4), (470, 15)))
     erosion = 3000**0.5 * (height * surf**0.5 / (stability * 0.4**0.18 * 1.59 * np.cbrt(mass / 2.65))) ** 5
     armour = np.maximum(erosion - 2, 0) / 8
     head = np.maximum(water + 1.1 * height * surf**0.4 - 5, 0) * (1 + 0.15 * np.minimum(armour, 1))
     stands = (3 * weight - 151 * head > 0).all(axis=0)
-    sliding = (22 * head - lognormal(0.6, 0.06, lives) * (weight - 24 * head)).max(axis=0) / 100
+    sliding = (22 * head - lognormal(0.4, 0.04, lives) * (weight - 24 * head)).max(axis=0) / 100
 
     for params, cells in ((breakwater.WITH_OVERTURNING, 3), (breakwater.WITH_SLIDING, 9)):
         matrix = run(params).summary["matrix"]

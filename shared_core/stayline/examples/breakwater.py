@@ -35,7 +35,7 @@ _ARMOUR = {
     ),
 }
 _WALL = {
-    "wall_weight": _built("normal", 520, 15),
+    "wall_weight": _built("normal", 470, 15),
     # The run-up above the wall's base. Lost armour shelters the wall less.
     "head": _constant("max(0, tide + surge + 1.1 * height * surf**0.4 - 5) * (1 + 0.15 * min(armour, 1))"),
     "thrust": _constant("22 * head"),
@@ -59,7 +59,7 @@ WITH_OVERTURNING: dict[str, Any] = {
 """Three levels of armour damage, with a wall that stands or overturns: a 3 x 1 matrix."""
 
 WITH_SLIDING: dict[str, Any] = WITH_OVERTURNING | {
-    "variables": WITH_OVERTURNING["variables"] | {"friction": _built("lognormal", 0.6, 0.06)},
+    "variables": WITH_OVERTURNING["variables"] | {"friction": _built("lognormal", 0.4, 0.04)},
     "components": _COMPONENTS | {"sliding": _SLIDING},
 }
 """And three levels of sliding: a 3 x 3 matrix."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from stayline.fem.body import Body
-from stayline.figures.chart import VERMILION, Chart, Spec, axis
+from stayline.figures.chart import BLACK, GREY, PALETTE, VERMILION, Chart, Spec, axis
 from stayline.hazard import Floats
 
 _SHADES = 48
@@ -57,7 +57,7 @@ def shares_figure(results: Mapping[str, Mapping[str, float]]) -> Spec:
     encoding = {
         "x": {"field": "share", **x},
         "y": {"field": "result", "type": "nominal", "sort": None, "title": None},
-        "color": {"field": "variable", "type": "nominal", "scale": {"scheme": "tableau10"}},
+        "color": {"field": "variable", "type": "nominal", "scale": {"range": [*PALETTE, GREY, BLACK]}},
     }
     layer = {"data": {"values": rows}, "mark": "bar", "encoding": encoding}
     return Chart("Where the scatter comes from", {}, {}).spec() | {"height": 40 * len(shown), "layer": [layer]}

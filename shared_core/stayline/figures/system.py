@@ -9,6 +9,7 @@ from stayline.figures.chart import BLACK, BLUE, SKY, Chart, Spec, axis, log_span
 
 _MOST_BARS = 20
 _WIDEST_RATIO = 1e7
+_WHITE_TO_BLUE = {"domain": [0, 1], "range": ["white", SKY], "interpolate": "rgb"}
 
 
 def service_life_figure(life: pa.Table) -> Spec:
@@ -60,7 +61,7 @@ def matrix_figure(matrix: pa.Table, subtitle: str) -> Spec:
         "x": {"field": "across", **category, "axis": {"title": f"Level of {across}", "labelAngle": 0}},
         "y": {"field": "down", **category, "axis": {"title": f"Level of {', '.join(down)}"} if down else None},
     }
-    shade = {"field": "reliability", "type": "quantitative", "scale": {"domain": [0, 1], "range": ["white", SKY]}}
+    shade = {"field": "reliability", "type": "quantitative", "scale": _WHITE_TO_BLUE}
     cells = {"mark": {"type": "rect", "stroke": "white"}, "encoding": encoding | {"color": shade | {"legend": None}}}
     labels = {"mark": {"type": "text", "color": BLACK, "dy": -7}, "encoding": encoding | {"text": {"field": "label"}}}
     lines = len({row["down"] for row in rows})
