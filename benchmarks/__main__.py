@@ -4,7 +4,7 @@ import os
 import sys
 from importlib import import_module
 
-SUITES = ("tendon", "fit", "coverage", "counting", "reading", "markov", "systems", "service")
+SUITES = ("tendon", "fit", "coverage", "counting", "reading", "markov", "systems", "service", "cluster", "soak")
 
 
 def main(names: list[str]) -> int:

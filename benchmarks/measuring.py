@@ -23,7 +23,7 @@ def at_most(name: str, value: float, target: float, detail: str, unit: str = "x"
 
 
 def _shown(value: float, unit: str) -> str:
-    return (f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value < 10 else f"{value:.0f}") + unit
+    return (f"{value:,.0f}" if value >= 100 else f"{value:.3g}" if value < 10 else f"{value:.0f}") + unit
 
 
 def peak_megabytes_of(pid: int) -> float:

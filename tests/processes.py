@@ -65,43 +65,26 @@ def environment(settings):
     return ENVIRONMENT | {f"STAYLINE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
-class Cluster:
-    """A broker, a gateway and any number of workers, each a process that a test may kill."""
-
-    def __init__(self, folder, **settings):
-        self._broker_port, port = free_ports(2)
-        self.settings = {"data_dir": folder, "broker_url": f"redis://127.0.0.1:{self._broker_port}", **settings}
-        self._started = []
-        self.broker = self.start_broker()
-        self.start([*STAYLINE, "gateway", f"--port={port}", "--log-level=error"])
-        self.client = Client(f"http://127.0.0.1:{port}")
-        until(lambda: _accepts(port))
-
-    def start(self, command):
-        self._started.append(process := Tethered(command, environment(self.settings)))
-        return process
-
-    def start_broker(self):
-        self._started.append(broker := start_valkey(self._broker_port, self.settings["data_dir"]))
-        return broker
-
-    def start_worker(self):
-        return self.start([*STAYLINE, "worker", "--workers=1", "--log-level=error"])
-
-    def close(self):
-        self.client.close()
-        for process in reversed(self._started):
-            process.stop()
+@contextmanager
+def gateway(folder, **settings):
+    """A gateway alone, with its broker but no worker. Yields its URL."""
+    port, broker_port = free_ports(2)
+    given = environment({"data_dir": folder, "broker_url": f"redis://127.0.0.1:{broker_port}", **settings})
+    with ExitStack() as running:
+        running.callback(start_valkey(broker_port, folder).stop)
+        running.callback(Tethered([*STAYLINE, "gateway", f"--port={port}", "--log-level=error"], given).stop)
+        until(lambda: accepts(port))
+        yield f"http://127.0.0.1:{port}"
 
 
 def start_valkey(port, folder):
     options = ["--bind", "127.0.0.1", "--port", str(port), "--loglevel", "nothing", "--dir", str(folder), "--save", ""]
     broker = Tethered([str(get_binary_path()), *options])
-    until(lambda: _accepts(port))
+    until(lambda: accepts(port))
     return broker
 
 
-def _accepts(port):
+def accepts(port):
     with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
         return True
 
@@ -109,55 +92,55 @@ def _accepts(port):
 class Postgres:
     """The system's own, which refuses to run as root."""
 
-    def __init__(self):
+    def __init__(self, *options):
         found = shutil.which("initdb") or max(map(str, Path("/usr/lib/postgresql").glob("*/bin/initdb")), default=None)
         if found is None:
             assert not os.environ.get("REQUIRE_SYSTEM_TOOLS"), "PostgreSQL is required"
             pytest.skip("PostgreSQL is not installed; Debian's package is postgresql")
         self._bin, self._folder = Path(found).resolve().parent, Path(tempfile.mkdtemp())
-        (self._port,), self._as_user = free_ports(1), []
+        (self.port,), self._as_user, self._options, self._server = free_ports(1), [], options, None
         if os.geteuid() == 0:
             shutil.chown(self._folder, "postgres")
             self._as_user = ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups"]
         initdb = [
-            *self._as_user,
             self._bin / "initdb",
             "-D",
             self._folder,
-            "-U",
-            "tests",
-            "-A",
-            "trust",
-            "-N",
-            "-E",
-            "UTF8",
+            *["-U", "tests", "-A", "trust", "-N", "-E", "UTF8", "--locale=C"],
         ]
-        subprocess.run([*initdb, "--locale=C"], check=True, capture_output=True, cwd="/")
+        subprocess.run([*self._as_user, *initdb], check=True, capture_output=True, cwd="/")
         self.start()
 
     def start(self):
-        options = ["-D", self._folder, "-h", "127.0.0.1", "-p", self._port, "-k", "", "-c", "log_min_messages=panic"]
-        self._server = Tethered([*self._as_user, *map(str, [self._bin / "postgres", *options])])
-        until(self._answers)
+        if not (self._server and self._server.is_alive()):
+            options = ["-D", self._folder, "-h", "127.0.0.1", "-p", self.port, "-k", "", "-c", "log_min_messages=panic"]
+            self._server = Tethered([*self._as_user, *map(str, [self._bin / "postgres", *options, *self._options])])
+            until(self._answers)
 
     def _answers(self):
         with suppress(psycopg.OperationalError), psycopg.connect(self._url("postgres")):
             return True
 
     def _url(self, database):
-        return f"postgresql://tests@127.0.0.1:{self._port}/{database}"
+        return f"postgresql://tests@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, name=None, owner=None):
+        name = name or f"d{uuid.uuid4().hex}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {(name := f'd{uuid.uuid4().hex}')}")
+            if owner:
+                connection.execute(f"CREATE ROLE {owner} LOGIN")
+            connection.execute(f"CREATE DATABASE {name} OWNER {owner or 'tests'}")
         return self._url(name)
 
-    def stop(self):
-        """Its children leave its process group, and only it can end them."""
+    def stop(self, how=signal.SIGQUIT):
+        """Its children leave its process group, so they are found one by one."""
         if self._server.is_alive():
-            (postmaster,) = psutil.Process(self._server.pid).children()
-            postmaster.send_signal(signal.SIGQUIT)
-            until(lambda: is_gone(postmaster))
+            family = psutil.Process(self._server.pid).children(recursive=True)
+            for process in family:
+                with suppress(psutil.NoSuchProcess):
+                    process.send_signal(how)
+            until(lambda: all(map(is_gone, family)))
+            psutil.wait_procs(family, timeout=1)
         self._server.stop()
 
     def close(self):
@@ -186,15 +169,16 @@ def seaweedfs(folder):
         "s3_secret_key": keys["secretKey"],
     }
 
-    def stores():
-        with suppress(UnavailableError):
-            store = open_store(Settings(**settings))
-            store.prepare()
-            store.put("probe", b"")
-            return True
-
     try:
-        until(stores)
+        until(lambda: takes_objects(Settings(**settings)))
         yield settings
     finally:
         server.stop()
+
+
+def takes_objects(settings):
+    with suppress(UnavailableError):
+        store = open_store(settings)
+        store.prepare()
+        store.put("probe", b"")
+        return True

@@ -13,10 +13,12 @@ from sqlalchemy.orm import Session
 from stayline.errors import InputError
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.records import SegmentRow
+from stayline_catalogue.counters import Counter
 from stayline_catalogue.database import SQLITE_FILE, Database
 from stayline_catalogue.datasets import original_key, table_key
 from stayline_catalogue.errors import ConflictError, FormatError
 from stayline_catalogue.formats import FORMAT_VERSION, require_known
+from stayline_catalogue.holds import EVERYTHING, holding
 from stayline_catalogue.records import UNFINISHED, Dataset, Hold, Identity, Job, JobState, Record, Stage, Task
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores.base import Store, checked
@@ -26,7 +28,7 @@ _MANIFEST = "backup.json"
 _TABLES = [
     table
     for table in Record.metadata.sorted_tables
-    if table.name not in (Task.__tablename__, Hold.__tablename__, Identity.__tablename__)
+    if table.name not in (Task.__tablename__, Hold.__tablename__, Identity.__tablename__, Counter.__tablename__)
 ]
 
 
@@ -34,15 +36,15 @@ def back_up(catalogue: Catalogue, folder: Path) -> int:
     """As of one moment, while the service runs. Returns the number of objects."""
     if folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder} is not empty")
-    with closing(_database_in(folder)) as copy:
+    with holding(catalogue.database, [EVERYTHING]), closing(_database_in(folder)) as copy:
         with catalogue.database.read() as source, copy.write() as target:
             _copy_records(source, target)
         with copy.read() as session:
             keys = sorted(set(_keys(session, catalogue.store)))
-    for key in keys:
-        (file := folder / "objects" / key).parent.mkdir(parents=True, exist_ok=True)
-        with catalogue.store.open(key) as stored, file.open("wb") as saved:
-            shutil.copyfileobj(stored, saved, 2**23)
+        for key in keys:
+            (file := folder / "objects" / key).parent.mkdir(parents=True, exist_ok=True)
+            with catalogue.store.open(key) as stored, file.open("wb") as saved:
+                shutil.copyfileobj(stored, saved, 2**23)
     hashes = {key: sha256_of(folder / "objects" / key) for key in keys}
     # Last, so that a backup that was cut short is not taken for a whole one.
     manifest = {"format_version": FORMAT_VERSION, "records": sha256_of(folder / SQLITE_FILE), "objects": hashes}

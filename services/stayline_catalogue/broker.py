@@ -1,7 +1,7 @@
 """Celery over Redis or Valkey, used only to say "look at task X". What is to be done lives in SQL."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import kombu.exceptions
 import redis
@@ -14,7 +14,7 @@ TASK_NAME = "stayline.look_at_task"
 # Workers try the lanes in sorted order, so whole short jobs go before the shards of long ones.
 SHORT_LANE, LONG_LANE = "stayline.1.short", "stayline.2.long"
 LANES = (SHORT_LANE, LONG_LANE)
-_WORKER_ALIVE = "stayline.worker-alive"
+_WORKER_ALIVE, _ENDINGS = "stayline.worker-alive", "stayline.endings"
 _TIMEOUTS = {"socket_connect_timeout": 2, "socket_timeout": 5}
 
 
@@ -48,6 +48,19 @@ class Broker:
     def is_empty(self, lane: str) -> bool:
         with _reachable():
             return not self._redis.llen(lane)
+
+    def announce_ending(self, job_id: str) -> None:
+        """Only a hint, which lets long polls answer sooner."""
+        with suppress(redis.RedisError):
+            self._redis.publish(_ENDINGS, job_id)
+
+    def endings(self, quiet_seconds: float) -> Iterator[str | None]:
+        """Those hints as they come, and None when there has been none for a while."""
+        with _reachable(), self._redis.pubsub(ignore_subscribe_messages=True) as listener:
+            listener.subscribe(_ENDINGS)
+            while True:
+                message = listener.get_message(timeout=quiet_seconds)
+                yield message and message["data"].decode()
 
     def announce_worker(self, seconds: float) -> None:
         with _reachable():

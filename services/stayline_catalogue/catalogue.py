@@ -7,6 +7,7 @@ from stayline_catalogue.datasets import Datasets
 from stayline_catalogue.dispatch import Dispatcher
 from stayline_catalogue.identity import mark_store
 from stayline_catalogue.jobs import Jobs
+from stayline_catalogue.keys import Keys
 from stayline_catalogue.lineage import Lineage
 from stayline_catalogue.results import Results
 from stayline_catalogue.settings import Settings
@@ -25,10 +26,12 @@ class Catalogue:
         self.tasks = Tasks(self.database, settings.lease_seconds)
         self.results = Results(self.store)
         self.channels = Channels(self.database, self.store, self.datasets, self.results)
-        self.submit = Submitter(self.database, self.channels)
-        self.dispatcher = Dispatcher(self.database, self.broker, self.results, settings.sweep_seconds)
+        self.dispatcher = Dispatcher(self.database, self.broker)
+        self.submit = Submitter(self.database, self.channels, self.dispatcher, settings)
+        self.keys = Keys(self.database)
 
     def prepare(self) -> None:
+        """Safe for any number of processes at once."""
         self.database.migrate()
         self.store.prepare()
         mark_store(self.database, self.store)

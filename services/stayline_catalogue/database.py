@@ -4,13 +4,14 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import URL, Connection, Select, create_engine, event, exc, func, select
+from sqlalchemy import URL, ColumnElement, Connection, Select, create_engine, event, exc, exists, func, make_url, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from stayline.errors import InputError
@@ -20,6 +21,8 @@ from stayline_catalogue.settings import Settings
 RecordT = TypeVar("RecordT")
 
 SQLITE_FILE = "catalogue.sqlite"
+# So that a server that has vanished gives an error, and not a wait without end.
+_NETWORK = {"connect_timeout": 3, "keepalives_idle": 10, "keepalives_interval": 3, "tcp_user_timeout": 20_000}
 
 
 class Database:
@@ -30,12 +33,16 @@ class Database:
         else:
             settings.data_dir.mkdir(parents=True, exist_ok=True)
             url = URL.create("sqlite", database=str(settings.data_dir.resolve() / SQLITE_FILE))
-        self.engine = create_engine(url, pool_pre_ping=True, pool_size=10, max_overflow=40, hide_parameters=True)
-        if self.engine.dialect.name == "sqlite":
+        is_sqlite = make_url(url).get_backend_name() == "sqlite"
+        pool = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 20, "pool_pre_ping": not is_sqlite}
+        self.engine = create_engine(url, hide_parameters=True, connect_args={} if is_sqlite else _NETWORK, **pool)
+        if is_sqlite:
             event.listen(self.engine, "connect", _configure_sqlite)
             event.listen(self.engine, "begin", _begin_sqlite)
+        else:
+            event.listen(self.engine, "connect", partial(_configure_postgres, settings.lease_seconds))
         # A reader sees one moment throughout, which SQLite's transactions give by themselves.
-        steady = {} if self.engine.dialect.name == "sqlite" else {"isolation_level": "REPEATABLE READ"}
+        steady = {} if is_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**steady)
         self._writer = self.engine.execution_options(writes=True)
 
@@ -48,6 +55,10 @@ class Database:
     def write(self) -> Iterator[Session]:
         with _reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
+
+    def has_any(self, *conditions: ColumnElement[bool]) -> bool:
+        with self.read() as session:
+            return bool(session.scalar(select(exists().where(*conditions))))
 
     def close(self) -> None:
         self.engine.dispose()
@@ -65,12 +76,16 @@ class Database:
     ) -> tuple[list[RecordT], str | None]:
         """Newest first, with the cursor of the next page if there is one."""
         if cursor is not None:
-            if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 10):
-                raise InputError("must be the next_cursor of an earlier page", field="cursor")
-            query = query.where(number < int(cursor))
+            query = query.where(number < cursor_number(cursor))
         with self.read() as session:
             found = list(session.scalars(query.order_by(number.desc()).limit(limit + 1)))
         return found[:limit], str(getattr(found[limit - 1], number.key)) if len(found) > limit else None
+
+
+def cursor_number(cursor: str) -> int:
+    if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 11 and int(cursor) < 2**31):
+        raise InputError("must be the next_cursor of an earlier page", field="cursor")
+    return int(cursor)
 
 
 def lock(session: Session, name: str, *, shared: bool = False) -> None:
@@ -84,6 +99,12 @@ def alembic_config(connection: Connection) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     return config
+
+
+def _configure_postgres(lease_seconds: float, connection: Any, _: Any) -> None:
+    """A process that is frozen within a transaction would otherwise hold its locks for good."""
+    connection.execute(f"SET idle_in_transaction_session_timeout = {round(1000 * max(lease_seconds, 10))}")
+    connection.commit()
 
 
 def _configure_sqlite(connection: Any, _: Any) -> None:
@@ -101,5 +122,8 @@ def _begin_sqlite(connection: Connection) -> None:
 def _reachable() -> Iterator[None]:
     try:
         yield
-    except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
-        raise UnavailableError("the database cannot be used at the moment") from error
+    except exc.SQLAlchemyError as error:
+        is_cut_off = isinstance(error, exc.DBAPIError) and error.connection_invalidated
+        if is_cut_off or isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
+            raise UnavailableError("the database cannot be used at the moment") from error
+        raise

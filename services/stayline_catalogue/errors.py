@@ -1,3 +1,4 @@
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,6 +21,10 @@ class UnavailableError(StaylineError):
     code = "unavailable"
 
 
+class QueueFullError(StaylineError):
+    code = "queue_full"
+
+
 class FormatError(StaylineError):
     """Something stored is missing, or was written by a later release."""
 
@@ -33,3 +38,7 @@ def as_input(parameter: str | None = None) -> Iterator[None]:
         yield
     except NotFoundError as error:
         raise InputError(error.reason, field=parameter) from None
+
+
+def is_lack_of_space(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

@@ -1,7 +1,7 @@
 """Objects that no record points to: left by deletions, by crashes, and by attempts that came too late."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sqlalchemy import ColumnElement, delete, exists, or_, select
 from sqlalchemy.orm import Session
@@ -10,7 +10,7 @@ from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.records import SegmentRow
 from stayline_catalogue.database import lock
 from stayline_catalogue.errors import ConflictError
-from stayline_catalogue.holds import COLLECTING
+from stayline_catalogue.holds import COLLECTING, EVERYTHING
 from stayline_catalogue.identity import is_own_store
 from stayline_catalogue.records import UNFINISHED, Dataset, Hold, Job, now
 from stayline_catalogue.stores.base import Stored
@@ -18,14 +18,14 @@ from stayline_catalogue.stores.base import Stored
 FOLDERS = ("originals", "datasets", "results", "samples", "parts")
 
 
-def collect(catalogue: Catalogue, *, dry_run: bool = False) -> Iterator[Stored]:
+def collect(catalogue: Catalogue, folders: Iterable[str] = FOLDERS, *, dry_run: bool = False) -> Iterator[Stored]:
     """Safe while the service runs: each object is judged again, and removed, under a lock that writers respect."""
     database = catalogue.database
     if not is_own_store(database, catalogue.store):
         raise ConflictError("this store belongs to another database, so nothing is removed; check the settings")
     with database.write() as session:
         session.execute(delete(Hold).where(Hold.ends_at < now()))
-    for folder in FOLDERS:
+    for folder in folders:
         for item in catalogue.store.under(folder):
             with database.read() as session:
                 if is_needed(session, item.key):
@@ -42,7 +42,9 @@ def collect(catalogue: Catalogue, *, dry_run: bool = False) -> Iterator[Stored]:
 def is_needed(session: Session, key: str) -> bool:
     """One statement, so that an object whose hold passes to a record meanwhile is seen under one or the other."""
     reasons = _reasons_to_keep(key)
-    return reasons is None or bool(session.scalar(select(or_(exists().where(Hold.key == key), *reasons))))
+    return reasons is None or bool(
+        session.scalar(select(or_(exists().where(Hold.key.in_([key, EVERYTHING])), *reasons)))
+    )
 
 
 def _reasons_to_keep(key: str) -> list[ColumnElement[bool]] | None:

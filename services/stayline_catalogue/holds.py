@@ -11,6 +11,8 @@ from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.records import Hold, new_id, now
 
 COLLECTING = "collecting objects"
+EVERYTHING = "*"
+"""A key that holds every object, as a backup needs."""
 _LONGEST_WRITE = timedelta(hours=6)
 
 

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import select, update
+from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session, undefer
 
 from stayline_catalogue.database import Database
 from stayline_catalogue.errors import ConflictError, NotFoundError
 from stayline_catalogue.records import UNFINISHED, BatchJob, Job, JobState, now
+from stayline_catalogue.webhooks.outbox import announce
+
+_SEVERAL = select(Job).where(Job.id.in_(bindparam("ids", expanding=True)))
 
 
 class Jobs:
@@ -18,6 +21,11 @@ class Jobs:
     def get(self, job_id: str, *, with_params: bool = False) -> Job:
         with self._database.read() as session:
             return find_job(session, job_id, with_params=with_params)
+
+    def several(self, job_ids: Sequence[str]) -> dict[str, Job]:
+        """Those that exist."""
+        with self._database.read() as session:
+            return {job.id: job for job in session.scalars(_SEVERAL, {"ids": job_ids})}
 
     def page(
         self, kind: str | None, state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int
@@ -44,7 +52,7 @@ class Jobs:
     def cancel_batch(self, batch_id: str) -> None:
         jobs = self.of_batch(batch_id)
         with self._database.write() as session:
-            for job in jobs:
+            for job in sorted(jobs, key=lambda job: job.number):
                 end_job(session, job.id, JobState.CANCELLED)
 
 
@@ -54,8 +62,12 @@ def find_job(session: Session, job_id: str, *, with_params: bool = False, to: st
     if to != "read":
         query = query.with_for_update(read=to == "use", key_share=to == "use")
     if (job := session.scalar(query)) is None:
-        raise NotFoundError(f"there is no job {job_id[:200]!r}")
+        raise no_such_job(job_id)
     return job
+
+
+def no_such_job(job_id: str) -> NotFoundError:
+    return NotFoundError(f"there is no job {job_id[:200]!r}")
 
 
 def change_job(session: Session, job_id: str, states: Sequence[JobState], **values: Any) -> bool:
@@ -65,7 +77,14 @@ def change_job(session: Session, job_id: str, states: Sequence[JobState], **valu
 
 
 def end_job(session: Session, job_id: str, state: JobState, **values: Any) -> bool:
-    return change_job(session, job_id, UNFINISHED, state=state, finished_at=now(), **values)
+    """False if it has ended already. Otherwise this is its one ending, and its webhook is recorded with it."""
+    change = update(Job).where(Job.id == job_id, Job.state.in_(UNFINISHED))
+    ending = change.values(state=state, finished_at=now(), **values)
+    job = session.execute(ending.returning(Job.webhook, Job.kind, Job.labels, Job.error)).first()
+    if job and job.webhook:
+        data = {"id": job_id, "kind": job.kind, "state": state, "labels": job.labels, "error": job.error}
+        announce(session, job.webhook, f"job.{state}", job_id, data)
+    return job is not None
 
 
 def error_record(code: str, message: str, field: str | None = None) -> dict[str, str | None]:

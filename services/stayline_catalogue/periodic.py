@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 
 from stayline_catalogue.errors import UnavailableError
 
@@ -13,7 +14,7 @@ class Periodic:
     def __init__(self, action: Callable[[], None], seconds: float) -> None:
         self._action, self._seconds = action, seconds
         self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._repeat, daemon=True)
+        self._thread = threading.Thread(target=copy_context().run, args=[self._repeat], daemon=True)
 
     def __enter__(self) -> None:
         self._thread.start()

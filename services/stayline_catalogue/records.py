@@ -5,7 +5,19 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, DateTime, Dialect, ForeignKey, Index, MetaData, TypeDecorator, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    MetaData,
+    TypeDecorator,
+    UniqueConstraint,
+    column,
+)
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 
@@ -104,10 +116,15 @@ class JobState(StrEnum):
 
 
 UNFINISHED = (JobState.WAITING, JobState.QUEUED, JobState.RUNNING)
+_UNCOUNTED = ~column("is_counted", Boolean)
 
 
 class Job(Record):
     __tablename__ = "jobs"
+    __table_args__ = (
+        Index(None, "kind", "number"),
+        Index("ix_jobs_uncounted", "number", sqlite_where=_UNCOUNTED, postgresql_where=_UNCOUNTED),
+    )
 
     number: Mapped[int] = mapped_column(primary_key=True)
     id: Mapped[str] = mapped_column(unique=True)
@@ -117,6 +134,11 @@ class Job(Record):
     state: Mapped[str] = mapped_column(index=True)
     shards: Mapped[int] = mapped_column(default=0)
     shards_done: Mapped[int] = mapped_column(default=0)
+    work_seconds: Mapped[float] = mapped_column(default=0.0)
+    """That workers have spent on its finished shards."""
+    webhook: Mapped[str | None]
+    is_counted: Mapped[bool] = mapped_column(default=False)
+    """In the running totals."""
     error: Mapped[dict[str, Any] | None]
     idempotency_key: Mapped[str | None] = mapped_column(unique=True)
     request_sha256: Mapped[str | None]
@@ -129,7 +151,7 @@ class Job(Record):
     result_sha256: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     started_at: Mapped[datetime | None]
-    finished_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None] = mapped_column(index=True)
 
     @property
     def progress(self) -> float:

@@ -1,13 +1,25 @@
 """Everything that differs between one machine and a cluster, read from `STAYLINE_*` variables."""
 
+import base64
 from pathlib import Path
+from typing import Annotated, Any, TypeAlias
 
-from pydantic import Field, SecretStr
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from stayline_catalogue.logs import LogFormat
+
+
+def _split(given: Any) -> Any:
+    return given.replace(",", " ").split() if isinstance(given, str) else given
+
+
+Host: TypeAlias = Annotated[str, Field(pattern=r"^([A-Za-z0-9._-]+|\[[0-9a-fA-F:]+\])(:[0-9]+)?$")]
+Origin: TypeAlias = Annotated[str, Field(pattern=r"^https?://[^/*]+$")]
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="STAYLINE_", hide_input_in_errors=True)
+    model_config = SettingsConfigDict(env_prefix="STAYLINE_", env_ignore_empty=True, hide_input_in_errors=True)
 
     data_dir: Path = Path("stayline-data")
     database_url: SecretStr | None = None
@@ -21,10 +33,37 @@ class Settings(BaseSettings):
 
     lease_seconds: float = Field(30, ge=1)
     sweep_seconds: float = Field(2, gt=0)
+    retention_days: float | None = Field(None, gt=0, le=100_000)
+    log_format: LogFormat = "text"
+
+    max_job_seconds: float = Field(86_400, gt=0)
+    max_job_bytes: int = Field(4 * 2**30, ge=400 * 2**20)
+    max_queued_jobs: int = Field(50_000, gt=0)
+    max_requests_per_second: float = Field(200, gt=0)
     max_upload_bytes: int = Field(8 * 2**30, gt=0)
     max_json_bytes: int = Field(32 * 2**20, gt=0)
+
+    cors_origins: Annotated[list[Origin], NoDecode, BeforeValidator(_split)] = []
+    webhook_hosts: Annotated[list[Host], NoDecode, BeforeValidator(_split)] = []
+    webhook_secret: SecretStr | None = None
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _check_secret(cls, secret: SecretStr | None) -> SecretStr | None:
+        if secret and not 24 <= len(_decoded(secret)) <= 64:
+            raise ValueError("must be whsec_ followed by 24 to 64 random bytes in base64")
+        return secret
+
+    @property
+    def webhook_key(self) -> bytes:
+        assert self.webhook_secret
+        return _decoded(self.webhook_secret)
 
     @property
     def incoming_dir(self) -> Path:
         """Where uploads wait while they are read."""
         return self.data_dir / "incoming"
+
+
+def _decoded(secret: SecretStr) -> bytes:
+    return base64.b64decode(secret.get_secret_value().removeprefix("whsec_"), validate=True)

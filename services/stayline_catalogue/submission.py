@@ -1,26 +1,34 @@
 """Turning requests into job records: one, or a batch of them that is accepted whole or not at all."""
 
+import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, TypeVar
 
-from sqlalchemy import exc, select
+from sqlalchemy import exc, func, select
 from sqlalchemy.orm import Session
 
 from stayline.analyses.references import ChannelRef, DatasetRef, JobRef, references
 from stayline.analyses.registry import analysis_of
-from stayline.errors import InputError, at
+from stayline.errors import InputError, TooLargeError, at
 from stayline.provenance import digest
 from stayline_catalogue.channels.channels import FEED_KIND, Channels
 from stayline_catalogue.channels.intake import Feed
 from stayline_catalogue.database import Database
 from stayline_catalogue.datasets import find_dataset
-from stayline_catalogue.errors import ConflictError, as_input
+from stayline_catalogue.dispatch import Dispatcher
+from stayline_catalogue.errors import ConflictError, QueueFullError, as_input
 from stayline_catalogue.jobs import find_job
-from stayline_catalogue.records import Batch, BatchJob, Job, JobInput, JobState, Stage, Task, new_id
+from stayline_catalogue.logs import logging_with
+from stayline_catalogue.records import UNFINISHED, Batch, BatchJob, Job, JobInput, JobState, Stage, Task, new_id, now
+from stayline_catalogue.settings import Settings
+from stayline_catalogue.webhooks.outbox import allowed_url
 
+log = logging.getLogger(__name__)
+
+_UNFINISHED_JOBS = select(func.count()).where(Job.state.in_(UNFINISHED))
 RecordT = TypeVar("RecordT", Job, Batch)
 
 
@@ -29,34 +37,58 @@ class Submission:
     kind: str
     params: dict[str, Any]
     labels: dict[str, str] = field(default_factory=dict)
+    webhook: str | None = None
 
 
 class Submitter:
     """The same idempotency key with the same request gives the first answer again."""
 
-    def __init__(self, database: Database, channels: Channels) -> None:
-        self._database, self._channels = database, channels
+    def __init__(self, database: Database, channels: Channels, dispatcher: Dispatcher, settings: Settings) -> None:
+        self._database, self._channels, self._dispatcher, self._settings = database, channels, dispatcher, settings
 
     def job(self, submission: Submission, key: str | None = None) -> Job:
         def record(**identity: Any) -> Job:
-            draft = _Draft(submission, self._channels)
-            with self._database.write() as session:
-                return draft.add(session, [], **identity)
+            draft = _Draft(submission, self._channels, self._settings)
+            return self._start(lambda session: draft.add(session, [], **identity))
 
         return self._once(Job, key, vars(submission), record)
+
+    def _start(self, add: Callable[[Session], Job]) -> Job:
+        """Commit, then publish. If that fails, the sweeper finds the message lost."""
+        with self._database.write() as session:
+            self._require_room(session, 1)
+            job, task_id = add(session), new_id("task")
+            if job.state == JobState.QUEUED:
+                session.add(Task(id=task_id, job_id=job.id, stage=Stage.START, published_at=now()))
+        self._dispatcher.send(task_id) if job.state == JobState.QUEUED else self._dispatcher.advance()
+        _log_accepted(job.id)
+        return job
+
+    def _require_room(self, session: Session, jobs: int) -> None:
+        limit = self._settings.max_queued_jobs
+        if jobs > limit:
+            raise TooLargeError(f"the queue holds at most {limit:,} jobs", field="jobs")
+        if (session.scalar(_UNFINISHED_JOBS) or 0) + jobs > limit:
+            raise QueueFullError(f"the queue holds at most {limit:,} unfinished jobs; try again when some have ended")
 
     def batch(self, submissions: Sequence[Submission], key: str | None = None) -> Batch:
         def record(**identity: Any) -> Batch:
             drafts, ids = [], list[str]()
             for position, submission in enumerate(submissions):
                 with at(f"jobs.{position}"):
-                    drafts.append(_Draft(submission, self._channels))
+                    drafts.append(_Draft(submission, self._channels, self._settings))
             with self._database.write() as session:
+                self._require_room(session, len(drafts))
                 session.add(batch := Batch(id=new_id("batch"), **identity))
                 for position, draft in enumerate(drafts):
                     with at(f"jobs.{position}"):
-                        ids.append(draft.add(session, ids).id)
-                    session.add(BatchJob(batch_id=batch.id, position=position, job_id=ids[-1]))
+                        ids.append((job := draft.add(session, ids)).id)
+                    session.add(BatchJob(batch_id=batch.id, position=position, job_id=job.id))
+                    if job.state == JobState.QUEUED:
+                        session.add(Task(job_id=job.id, stage=Stage.START))
+            self._dispatcher.advance()
+            for job_id in ids:
+                _log_accepted(job_id)
             return batch
 
         return self._once(Batch, key, list(map(vars, submissions)), record)
@@ -65,16 +97,18 @@ class Submitter:
         """These need no key: a repeated batch changes nothing."""
         labels = {"channel": feeds[0].channel} if len(feeds) == 1 else {}
         params = {"feeds": [feed.model_dump(mode="json") for feed in feeds]}
-        with self._database.write() as session:
+
+        def add(session: Session) -> Job:
             job = Job(id=new_id("job"), kind=FEED_KIND, params=params, labels=labels, state=JobState.QUEUED)
             job.samples_key = None if feeds[0].dataset_id else feeds[0].key
             session.add(job)
             session.flush()
-            session.add(Task(job_id=job.id, stage=Stage.START))
             if dataset_id := feeds[0].dataset_id:
                 find_dataset(session, dataset_id, to="use")
                 session.add(JobInput(job_id=job.id, parameter="dataset", dataset_id=dataset_id))
-        return job
+            return job
+
+        return self._start(add)
 
     def _once(self, table: type[RecordT], key: str | None, request: Any, record: Callable[..., RecordT]) -> RecordT:
         if key is None:
@@ -87,7 +121,7 @@ class Submitter:
 
         try:
             found = earlier() or record(idempotency_key=key, request_sha256=request_sha256)
-        except exc.IntegrityError:
+        except (exc.IntegrityError, QueueFullError):
             if (winner := earlier()) is None:
                 raise
             found = winner
@@ -99,8 +133,10 @@ class Submitter:
 class _Draft:
     """A submission that has been validated, which is slow enough to keep outside a transaction."""
 
-    def __init__(self, submission: Submission, channels: Channels) -> None:
+    def __init__(self, submission: Submission, channels: Channels, settings: Settings) -> None:
         self._submission, analysis = submission, analysis_of(submission.kind)
+        if submission.webhook:
+            allowed_url(submission.webhook, settings)
         with at("params"):
             parsed = analysis.parse(submission.params)
         self._params, self._references = parsed.model_dump(mode="json"), dict[str, DatasetRef | JobRef]()
@@ -132,10 +168,16 @@ class _Draft:
 
         state, given = JobState.WAITING if waits else JobState.QUEUED, self._submission
         job = Job(id=job_id, kind=given.kind, params=self._params, labels=given.labels, state=state, **columns)
+        job.webhook = given.webhook
         session.add(job)
         session.flush()
-        session.add_all(inputs if waits else [*inputs, Task(job_id=job_id, stage=Stage.START)])
+        session.add_all(inputs)
         return job
+
+
+def _log_accepted(job_id: str) -> None:
+    with logging_with(job_id=job_id):
+        log.info("accepted")
 
 
 def _job_id(given: str, earlier_ids: list[str], parameter: str) -> str:

@@ -10,7 +10,7 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from stayline_catalogue.database import Database
-from stayline_catalogue.jobs import change_job, end_job
+from stayline_catalogue.jobs import change_job, end_job, error_record
 from stayline_catalogue.records import Job, JobState, Stage, Task, TaskState, now
 
 # Each claim of a shard lets the next one go. So any number of workers is kept busy, while a job never has more
@@ -30,6 +30,8 @@ class Claim:
     stage: str
     shard: int
     attempt: int
+    spent_seconds: float
+    """By workers on the job, before this task."""
 
     @property
     def name(self) -> str:
@@ -44,19 +46,20 @@ class Tasks:
     def claim(self, task_id: str) -> Claim | None:
         """None if there is nothing to do: the message is a repeat, or the job has ended."""
         ready = (Task.id == task_id, Task.state == TaskState.READY)
+        started_at = func.coalesce(Job.started_at, now().replace(tzinfo=None))
+        its_job = (Job.id == select(Task.job_id).where(*ready).scalar_subquery(), Job.state.in_(_ACTIVE))
+        start = update(Job).where(*its_job).values(state=JobState.RUNNING, started_at=started_at)
         with self._database.write() as session:
-            job_id = session.scalar(select(Task.job_id).where(*ready))
-            started_at = func.coalesce(Job.started_at, now().replace(tzinfo=None))
-            if job_id is None or not change_job(session, job_id, _ACTIVE, state="running", started_at=started_at):
+            if (job := session.execute(start.returning(Job.id, Job.work_seconds)).first()) is None:
                 return None
             taken = {"state": TaskState.RUNNING, "attempt": Task.attempt + 1, "lease_ends_at": now() + self._lease}
             task = session.scalar(update(Task).where(*ready).values(taken).returning(Task))
             if task is None:
                 return None
             if task.stage == Stage.SHARD and task.attempt == 1:
-                held = select(Task.id).filter_by(job_id=job_id, state=TaskState.HELD).order_by(Task.shard).limit(1)
+                held = select(Task.id).filter_by(job_id=job.id, state=TaskState.HELD).order_by(Task.shard).limit(1)
                 session.execute(update(Task).where(Task.id.in_(held)).values(state=TaskState.READY))
-            return Claim(task.id, job_id, task.stage, task.shard, task.attempt)
+            return Claim(task.id, job.id, task.stage, task.shard, task.attempt, job.work_seconds)
 
     @contextmanager
     def as_holder(self, claim: Claim, **task_values: Any) -> Iterator[Session]:
@@ -69,6 +72,10 @@ class Tasks:
             ):
                 raise StaleClaimError(claim)
             yield session
+
+    def is_held(self, claim: Claim) -> bool:
+        mine = (Task.id == claim.task_id, Task.attempt == claim.attempt, Task.state == TaskState.RUNNING)
+        return self._database.has_any(*mine, Job.id == Task.job_id, Job.state.in_(_ACTIVE))
 
     def renew(self, claim: Claim) -> None:
         with self.as_holder(claim, lease_ends_at=now() + self._lease):
@@ -86,9 +93,10 @@ class Tasks:
                 state = TaskState.READY if index < _SHARDS_IN_QUEUE else TaskState.HELD
                 session.add(Task(job_id=claim.job_id, stage=Stage.SHARD, shard=index, state=state))
 
-    def complete_shard(self, claim: Claim, part_key: str) -> None:
+    def complete_shard(self, claim: Claim, part_key: str, seconds: float) -> None:
         with self.as_holder(claim, state=TaskState.DONE, part_key=part_key) as session:
-            change_job(session, claim.job_id, _ACTIVE, shards_done=Job.shards_done + 1)
+            totals = {"shards_done": Job.shards_done + 1, "work_seconds": Job.work_seconds + seconds}
+            change_job(session, claim.job_id, _ACTIVE, **totals)
             if session.scalar(select(Job.shards_done == Job.shards).where(Job.id == claim.job_id)):
                 session.add(Task(job_id=claim.job_id, stage=Stage.MERGE))
 
@@ -124,3 +132,6 @@ class Tasks:
     def end_job(self, claim: Claim, state: JobState, **job_values: Any) -> None:
         with self.as_holder(claim, state=TaskState.DONE) as session:
             end_job(session, claim.job_id, state, **job_values)
+
+    def fail_job(self, claim: Claim, code: str, message: str, field: str | None = None) -> None:
+        self.end_job(claim, JobState.FAILED, error=error_record(code, message, field))

@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -14,13 +15,17 @@ from stayline import InputError
 from stayline_cli import display
 
 if TYPE_CHECKING:
+    from stayline_catalogue.catalogue import Catalogue
     from stayline_catalogue.settings import Settings
+
+log = logging.getLogger(__name__)
 
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
 DataDir = Annotated[Path | None, typer.Option(help="By default STAYLINE_DATA_DIR, or ./stayline-data.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=256, help="Worker processes. By default one a core, up to 8.")]
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="How much to log.")]
 
+_PATIENCE_SECONDS = 60
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
@@ -29,29 +34,28 @@ def up(port: Port = 8000, data_dir: DataDir = None, workers: Workers = None, log
     exit_on_signals(0)
     from stayline_cli.stack import Stack
 
-    _log_at(log_level)
-    settings = read_settings(data_dir)
+    settings = _start(data_dir, log_level)
     with Stack(settings, port, process_count(workers), log_level) as stack:
         print(f"Stayline is ready at {stack.url} with its data in {settings.data_dir.resolve()}", flush=True)
-        display.err.print(f"The API is described at {stack.url}/docs. Ctrl-C stops it.")
+        display.err.print(f"That is the dashboard. The API is described at {stack.url}/docs. Ctrl-C stops it.")
         stack.keep_running()
 
 
 def gateway(
-    host: Annotated[str, typer.Option(help="A loopback address.")] = "127.0.0.1",
+    host: Annotated[str, typer.Option(help="Any but a loopback address needs API keys.")] = "127.0.0.1",
     port: Port = 8000,
     data_dir: DataDir = None,
     log_level: LogLevel = "info",
 ) -> None:
     """Run only the gateway, on the broker, database and store that the STAYLINE_* settings name."""
-    from stayline_catalogue.catalogue import Catalogue
+    from stayline_gateway.access import KeyRing
     from stayline_gateway.server import Gateway, listen, url_of
 
-    _log_at(log_level)
-    with listen(host, port) as listener, closing(Catalogue(read_settings(data_dir))) as catalogue:
-        catalogue.prepare()
-        print(f"The gateway is listening at {url_of(listener)}", flush=True)
-        Gateway(catalogue, log_level).run([listener])
+    with closing(_prepared(_start(data_dir, log_level))) as catalogue:
+        ring = KeyRing(catalogue)
+        with listen(host, port, ring) as listener:
+            log.info("the gateway is listening at %s", url_of(listener))
+            Gateway(catalogue, ring).run([listener])
 
 
 def worker(workers: Workers = None, data_dir: DataDir = None, log_level: LogLevel = "info") -> None:
@@ -60,7 +64,34 @@ def worker(workers: Workers = None, data_dir: DataDir = None, log_level: LogLeve
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     from stayline_worker.app import serve
 
-    serve(read_settings(data_dir), process_count(workers), log_level)
+    # Closed again, because connections do not survive a fork.
+    _prepared(settings := _start(data_dir, log_level)).close()
+    serve(settings, process_count(workers), log_level)
+
+
+def _start(data_dir: Path | None, log_level: str) -> "Settings":
+    from stayline_catalogue.logs import start_logging
+
+    settings = read_settings(data_dir)
+    start_logging(log_level, settings.log_format)
+    return settings
+
+
+def _prepared(settings: "Settings") -> "Catalogue":
+    """Migrated. The parts of a cluster may start in any order."""
+    from stayline_catalogue.catalogue import Catalogue
+    from stayline_catalogue.errors import UnavailableError
+
+    catalogue, deadline = Catalogue(settings), time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        try:
+            catalogue.prepare()
+            return catalogue
+        except UnavailableError as error:
+            if time.monotonic() > deadline:
+                raise
+            log.warning("%s (%s); waiting for it", error, getattr(error.__cause__, "orig", error.__cause__))
+            time.sleep(1)
 
 
 def exit_on_signals(status: int) -> None:
@@ -94,7 +125,3 @@ def read_settings(data_dir: Path | None) -> "Settings":
     except ValidationError as error:
         problem = error.errors()[0]
         raise InputError(problem["msg"], field=f"STAYLINE_{str(problem['loc'][0]).upper()}") from None
-
-
-def _log_at(level: str) -> None:
-    logging.basicConfig(level=level.upper(), format="%(asctime)s %(levelname)s %(name)s: %(message)s")

@@ -18,8 +18,10 @@ from pydantic import SecretStr
 from stayline import StaylineError
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.settings import Settings
+from stayline_catalogue.sweeper import Sweeper
 from stayline_cli.tether import Tethered
 from stayline_client import Client
+from stayline_gateway.access import KeyRing
 from stayline_gateway.server import Gateway, listen, url_of
 
 log = logging.getLogger(__name__)
@@ -56,15 +58,16 @@ class Stack:
         folder = self._settings.data_dir.resolve()
         folder.mkdir(parents=True, exist_ok=True)
         lock = self._lock(folder)
-        listener = self._cleanup.enter_context(listen("127.0.0.1", self._port))
-        self.url = url_of(listener)
         shutil.rmtree(self._settings.incoming_dir, ignore_errors=True)
 
         valkey, broker_url = _configure_valkey(folder)
         settings = self._settings.model_copy(update={"broker_url": SecretStr(broker_url)})
         catalogue = self._cleanup.enter_context(closing(Catalogue(settings)))
         catalogue.prepare()
-        catalogue.dispatcher.reclaim_all()
+        Sweeper(catalogue).reclaim_all()
+        ring = KeyRing(catalogue)
+        listener = self._cleanup.enter_context(listen("127.0.0.1", self._port, ring))
+        self.url = url_of(listener)
 
         worker = [sys.executable, "-P", "-m", "stayline_cli", "worker", f"--workers={self._workers}"]
         environment = os.environ | {"STAYLINE_BROKER_URL": broker_url, "STAYLINE_DATA_DIR": str(folder)}
@@ -75,7 +78,7 @@ class Stack:
         self._cleanup.callback(self._stop_children)
         self._children.update((name, start()) for name, start in self._starters.items())
 
-        gateway = Gateway(catalogue, self._log_level)
+        gateway = Gateway(catalogue, ring)
         self._gateway_thread = threading.Thread(target=gateway.run, args=([listener],), daemon=True)
         self._gateway_thread.start()
         self._cleanup.callback(self._gateway_thread.join)

@@ -19,20 +19,23 @@ Document: TypeAlias = dict[str, Any]
 Moment: TypeAlias = datetime | str | float | None
 
 DEFAULT_URL = "http://127.0.0.1:8000"
-_RETRY_DELAYS = (0.1, 0.5, 2.0)
+_RETRY_DELAYS = (0.2, 1.0, 2.0)
 
 
 class Client:
     """One method a route. Answers are the service's JSON, and refusals raise `ServiceError`.
 
-    Requests that are safe to repeat, submissions among them, are tried again if the service is briefly away.
+    Requests that are safe to repeat, submissions among them, are tried again if the service is briefly away or busy.
     """
 
-    def __init__(self, url: str | None = None, *, timeout: float = 120.0) -> None:
+    def __init__(self, url: str | None = None, *, api_key: str | None = None, timeout: float = 120.0) -> None:
+        """By default from `STAYLINE_URL` and `STAYLINE_API_KEY`."""
+        key = api_key or os.environ.get("STAYLINE_API_KEY")
+        headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
         self.url = url or os.environ.get("STAYLINE_URL", DEFAULT_URL)
         is_local = urlsplit(self.url).hostname in ("localhost", "127.0.0.1", "::1")
         # A proxy from the environment cannot reach this machine's loopback.
-        self._http = httpx.Client(base_url=self.url, timeout=timeout, trust_env=not is_local)
+        self._http = httpx.Client(base_url=self.url, headers=headers, timeout=timeout, trust_env=not is_local)
 
     def __enter__(self) -> Self:
         return self
@@ -109,11 +112,11 @@ class Client:
         params: Mapping[str, Any],
         *,
         labels: Mapping[str, str] | None = None,
+        webhook: str | None = None,
         idempotency_key: str | None = None,
     ) -> Document:
-        return self._write(
-            "POST", "/v1/jobs", {"kind": kind, "params": params, "labels": labels or {}}, idempotency_key
-        )
+        job = {"kind": kind, "params": params, "labels": labels or {}, "webhook": webhook}
+        return self._write("POST", "/v1/jobs", job, idempotency_key)
 
     def submit_batch(self, jobs: Sequence[Mapping[str, Any]], *, idempotency_key: str | None = None) -> Document:
         """Each job is `{"kind", "params"}`. All are accepted, or none."""
@@ -180,8 +183,8 @@ class Client:
     def delete_channel(self, name: str) -> None:
         self._send("DELETE", _path("channels", name))
 
-    def channels(self) -> Iterator[Document]:
-        return self._pages("/v1/channels")
+    def channels(self, *, order: Literal["newest", "risk"] = "newest") -> Iterator[Document]:
+        return self._pages("/v1/channels", order=order)
 
     def feed(self, name: str, **batch: Any) -> Document:
         """Send `start` and `values`, in which NaN is a missing sample, or `dataset` and `column`. Gives the job."""
@@ -192,6 +195,9 @@ class Client:
     def feed_all(self, dataset: str, **options: Any) -> Document:
         """Feed every channel of a logger file, optionally with `start` and `channels`. Gives the job."""
         return self._write("POST", "/v1/channels/batches", {"dataset": dataset, **options})
+
+    def deliveries(self, *, state: str | None = None, subject: str | None = None) -> Iterator[Document]:
+        return self._pages("/v1/deliveries", state=state, subject=subject)
 
     def is_ready(self) -> bool:
         try:
@@ -225,7 +231,7 @@ class Client:
             try:
                 return self._send(method, path, query, **options)
             except ServiceError as error:
-                if error.status not in (None, 502, 503, 504):
+                if error.status not in (None, 429, 502, 503, 504):
                     raise
             time.sleep(delay)
         return self._send(method, path, query, **options)

@@ -1,39 +1,59 @@
 """The application, assembled."""
 
-import threading
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, closing
+from functools import partial
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from stayline import __version__
+from stayline_catalogue import retention
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.periodic import Periodic
-from stayline_gateway import analyses, health, openapi, problems
+from stayline_catalogue.sweeper import Sweeper
+from stayline_catalogue.webhooks.courier import Courier
+from stayline_gateway import analyses, deliveries, health, metrics, openapi, problems
+from stayline_gateway.access import Access, KeyRing
 from stayline_gateway.channels import routes as channels
 from stayline_gateway.datasets import routes as datasets
-from stayline_gateway.guards import BodyLimit, LocalOnly
+from stayline_gateway.guards import Guards
 from stayline_gateway.jobs import batches, results
 from stayline_gateway.jobs import routes as jobs
+from stayline_gateway.jobs.waiting import LongPolls, Statuses
+from stayline_gateway.tracing import Tracing
 
 _DESCRIPTION = """Probabilistic fatigue and structural reliability. Upload a dataset, submit a job, read its result.
 
 Stresses are **ranges** in MPa, lengths are metres, and probabilities are of **failure**."""
+_KEYS_READ_EVERY = 1.0
+_WEBHOOKS_SENT_EVERY = 0.5
 
 
-def create_app(catalogue: Catalogue) -> FastAPI:
+def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
+    settings = catalogue.settings
+
     @asynccontextmanager
-    async def sweeping(_: FastAPI) -> AsyncIterator[None]:
-        with Periodic(catalogue.dispatcher.sweep, catalogue.settings.sweep_seconds):
+    async def in_the_background(app: FastAPI) -> AsyncIterator[None]:
+        with ExitStack() as running:
+            courier = running.enter_context(closing(Courier(catalogue.database, settings)))
+            running.enter_context(app.state.long_polls.listening())
+            for action, seconds in (
+                (Sweeper(catalogue).sweep, settings.sweep_seconds),
+                (partial(retention.expire, catalogue), settings.sweep_seconds),
+                (ring.refresh, _KEYS_READ_EVERY),
+                (courier.send_due, _WEBHOOKS_SENT_EVERY),
+            ):
+                running.enter_context(Periodic(action, seconds))
             yield
 
     app = FastAPIOffline(
         title="Stayline",
         version=__version__,
         description=_DESCRIPTION,
-        lifespan=sweeping,
+        lifespan=in_the_background,
         redoc_url=None,
         responses=problems.DOCUMENTED,
         separate_input_output_schemas=False,
@@ -41,12 +61,20 @@ def create_app(catalogue: Catalogue) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
-    app.state.catalogue, app.state.stopping = catalogue, threading.Event()
-    for module in (datasets, analyses, jobs, results, batches, channels, health):
+    app.state.catalogue, app.state.metrics = catalogue, metrics.Metrics(catalogue)
+    app.state.statuses, app.state.long_polls = Statuses(catalogue), LongPolls(catalogue)
+    for module in (jobs, results, batches, datasets, analyses, channels, deliveries, metrics, health):
         app.include_router(module.router)
     app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False)
-    app.add_middleware(BodyLimit, settings=catalogue.settings)
-    app.add_middleware(LocalOnly)
+
+    # The last to be added is the first to see a request.
+    app.add_middleware(Guards, settings=settings)
+    app.add_middleware(Access, ring=ring, settings=settings)
+    if settings.cors_origins:
+        shown = ["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"]
+        allowed = {"allow_origins": settings.cors_origins, "allow_methods": ["*"], "allow_headers": ["*"]}
+        app.add_middleware(CORSMiddleware, **allowed, expose_headers=shown)  # type: ignore[arg-type]
+    app.add_middleware(Tracing, durations=app.state.metrics.requests)
     problems.install(app)
-    openapi.add_bodies(app)
+    openapi.complete(app)
     return app

@@ -1,12 +1,12 @@
 """What the routes of every resource share."""
 
+import hashlib
 from typing import Annotated, Any, Generic, TypeAlias, TypeVar
 
 from fastapi import Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
 
-from stayline.provenance import digest
 from stayline.schema import Model
 from stayline.texts import parse_json
 from stayline_catalogue.catalogue import Catalogue
@@ -35,7 +35,7 @@ class Paging(Model):
 def with_etag(request: Request, view: BaseModel) -> Response:
     """304 if the caller already has this very answer."""
     body = view.model_dump_json()
-    headers = {"ETag": f'"{digest(body)[:20]}"', "Cache-Control": "no-cache"}
+    headers = {"ETag": f'"{hashlib.sha256(body.encode()).hexdigest()[:20]}"', "Cache-Control": "no-cache"}
     if headers["ETag"] in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
     return Response(body, headers=headers, media_type="application/json")

@@ -1,12 +1,14 @@
+from collections.abc import Callable
+
 from fastapi import APIRouter
-from sqlalchemy import select
 
 from stayline import __version__
+from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.records import Job
 from stayline_gateway.common import CatalogueDep, View
 
-router = APIRouter(tags=["health"])
+router = APIRouter(tags=["operations"])
 
 
 class Health(View):
@@ -23,9 +25,19 @@ async def is_alive() -> Health:
 @router.get("/readyz")
 def is_ready(catalogue: CatalogueDep) -> Health:
     """A job would run: the database, the store, the broker and a worker all answer. Otherwise 503, naming which."""
-    with catalogue.database.read() as session:
-        session.execute(select(Job.id).limit(1))
-    catalogue.store.prepare()
-    if not catalogue.broker.has_worker():
-        raise UnavailableError("no worker is running")
+    for check in checks(catalogue).values():
+        check()
     return Health(status="ready")
+
+
+def checks(catalogue: Catalogue) -> dict[str, Callable[[], object]]:
+    def workers() -> None:
+        if not catalogue.broker.has_worker():
+            raise UnavailableError("no worker is running")
+
+    return {
+        "database": lambda: catalogue.database.has_any(Job.number > 0),
+        "store": catalogue.store.prepare,
+        "broker": catalogue.broker.has_worker,
+        "workers": workers,
+    }

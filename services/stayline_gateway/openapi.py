@@ -1,24 +1,46 @@
-"""Schemas for the bodies that routes parse for themselves, which they do to give errors in the user's own terms."""
+"""Schemas for the bodies that routes parse for themselves, which they do to give errors in the user's own terms.
 
+They take seconds to work out, so that waits until the document is asked for.
+"""
+
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
 from pydantic import TypeAdapter
 
+from stayline_gateway.access import HEALTH
 from stayline_gateway.problems import Problem
 
-_BODIES: dict[str, Any] = {"Problem": Problem}
+_LATER: dict[str, Callable[[], Any]] = {"Problem": lambda: Problem}
+
+
+def json_content(name: str, make_type: Callable[[], Any], **examples: Any) -> dict[str, Any]:
+    _LATER[name] = make_type
+    return {"content": {"application/json": {"schema": {"$ref": f"#/components/schemas/{name}"}, **examples}}}
 
 
 def json_body(model: Any, name: str | None = None, **examples: Any) -> dict[str, Any]:
-    """A route's `openapi_extra`."""
-    _BODIES[name := name or model.__name__] = model
-    content = {"schema": {"$ref": f"#/components/schemas/{name}"}, **examples}
-    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+    """A route's `openapi_extra`, from a model; or from a function that makes a type, and a name for that."""
+    content = json_content(name, model, **examples) if name else json_content(model.__name__, lambda: model, **examples)
+    return {"requestBody": {"required": True, **content}}
 
 
-def add_bodies(app: FastAPI) -> None:
-    components = app.openapi()["components"]["schemas"]
-    for name, model in _BODIES.items():
-        schema = TypeAdapter(model).json_schema(ref_template="#/components/schemas/{model}")
-        components.update({**schema.pop("$defs", {}), name: schema})
+def complete(app: FastAPI) -> None:
+    of_routes = app.openapi
+
+    @cache
+    def document() -> dict[str, Any]:
+        whole = of_routes()
+        types = [(name, "validation", TypeAdapter(make_type())) for name, make_type in _LATER.items()]
+        named, shared = TypeAdapter.json_schemas(types, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
+        schemas = {name: schema for (name, _), schema in named.items()} | shared["$defs"]
+        whole["components"]["schemas"] |= schemas
+        whole["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        whole["security"] = [{"key": []}]
+        for path in HEALTH:
+            whole["paths"][path]["get"]["security"] = []
+        return whole
+
+    app.openapi = document  # type: ignore[method-assign]

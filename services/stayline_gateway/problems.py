@@ -1,6 +1,7 @@
 """The one place where errors become HTTP answers: RFC 9457 problems."""
 
 import json
+from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
@@ -11,10 +12,17 @@ from starlette.requests import ClientDisconnect
 
 from stayline.errors import InputError, StaylineError, TooLargeError
 from stayline.schema import Model, explain
-from stayline_catalogue.errors import ConflictError, NotFoundError, UnavailableError
+from stayline_catalogue.errors import ConflictError, NotFoundError, QueueFullError, UnavailableError, is_lack_of_space
 
 MEDIA_TYPE = "application/problem+json"
-_STATUSES = {TooLargeError: 413, InputError: 422, NotFoundError: 404, ConflictError: 409, UnavailableError: 503}
+_STATUSES = {
+    TooLargeError: 413,
+    InputError: 422,
+    NotFoundError: 404,
+    ConflictError: 409,
+    QueueFullError: 429,
+    UnavailableError: 503,
+}
 
 
 class Problem(Model):
@@ -35,11 +43,13 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 }
 
 
-def problem(status: int, code: str, detail: str, field: str | None = None) -> Response:
+def problem(
+    status: int, code: str, detail: str, field: str | None = None, headers: Mapping[str, str] | None = None
+) -> Response:
     document = Problem.model_construct(
         title=HTTPStatus(status).phrase, status=status, detail=detail, code=code, field=field
     )
-    headers = {"Retry-After": "2"} if status == 503 else None
+    headers = headers or ({"Retry-After": "2"} if status in (429, 503) else None)
     return Response(json.dumps(dict(document)), status, headers, MEDIA_TYPE)
 
 
@@ -52,14 +62,14 @@ def _answer(request: Request, error: Exception) -> Response:
         status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
         return problem(status, error.code, str(error), error.field)
     if isinstance(error, HTTPException):
-        response = problem(error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail)
-        response.headers.update(error.headers or {})
-        return response
+        return problem(error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail, None, error.headers)
     if isinstance(error, ClientDisconnect):
         return problem(400, "incomplete", "the request ended early")
-    return problem(500, "internal_error", "a fault in Stayline; the gateway's log has the details")
+    if is_lack_of_space(error):
+        return problem(503, "unavailable", "the gateway's disk is full")
+    raise error
 
 
 def install(app: FastAPI) -> None:
-    for kind in (StaylineError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+    for kind in (StaylineError, RequestValidationError, HTTPException, ClientDisconnect, OSError):
         app.add_exception_handler(kind, _answer)

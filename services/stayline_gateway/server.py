@@ -9,17 +9,20 @@ import uvicorn
 
 from stayline.errors import InputError
 from stayline_catalogue.catalogue import Catalogue
+from stayline_gateway.access import KeyRing
 from stayline_gateway.app import create_app
 
+_DRAIN_SECONDS = 25
 
-def listen(host: str, port: int) -> socket.socket:
+
+def listen(host: str, port: int, ring: KeyRing) -> socket.socket:
     """Port 0 picks a free one."""
     try:
         address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host)
     except ValueError:
-        address = None
-    if not (address and address.is_loopback):
-        raise InputError("must be a loopback address: the gateway has no access control", field="--host")
+        raise InputError("must be an IP address", field="--host") from None
+    if not address.is_loopback and ring.is_empty:
+        raise InputError("must be a loopback address until there is a key; see `stayline keys create`", field="--host")
     try:
         listener = socket.create_server(
             (str(address), port), family=socket.AF_INET6 if address.version == 6 else socket.AF_INET, backlog=2048
@@ -36,13 +39,16 @@ def url_of(listener: socket.socket) -> str:
 
 
 class Gateway(uvicorn.Server):
-    def __init__(self, catalogue: Catalogue, log_level: str) -> None:
-        self._app = create_app(catalogue)
-        super().__init__(uvicorn.Config(self._app, log_level=log_level, timeout_graceful_shutdown=5))
+    """Told to stop, it takes no new connection and finishes the requests that it has."""
+
+    def __init__(self, catalogue: Catalogue, ring: KeyRing) -> None:
+        self._app = create_app(catalogue, ring)
+        quiet = {"log_config": None, "access_log": False, "proxy_headers": False, "server_header": False}
+        super().__init__(uvicorn.Config(self._app, timeout_graceful_shutdown=_DRAIN_SECONDS, **quiet))  # type: ignore[arg-type]
 
     def stop(self) -> None:
         """Long polls answer at once, so that they do not hold up the end."""
-        self._app.state.stopping.set()
+        self._app.state.long_polls.stopping.set()
         self.should_exit = True
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:

@@ -3,9 +3,6 @@ import re
 
 import pytest
 
-from stayline import InputError
-from stayline_gateway.server import listen
-
 
 @pytest.mark.parametrize(
     ("method", "path", "status"),
@@ -37,11 +34,6 @@ def test_another_site_cannot_drive_the_gateway(http, headers):
 
 def test_its_own_pages_can(http, client):
     assert http.get("/v1/jobs", headers={"origin": client.url}).status_code == 200
-
-
-def test_it_listens_on_loopback_only():
-    with pytest.raises(InputError, match="loopback"):
-        listen("0.0.0.0", 0)
 
 
 def test_a_json_body_has_a_limit(http):

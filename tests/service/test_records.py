@@ -14,6 +14,7 @@ from stayline_catalogue.errors import FormatError
 from stayline_catalogue.records import JobState, Task, now
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.submission import Submission
+from stayline_catalogue.sweeper import Sweeper
 from stayline_catalogue.tasks import StaleClaimError
 from tests.processes import free_ports, start_valkey
 
@@ -40,7 +41,7 @@ def ready(catalogue):
 def let_leases_run_out(catalogue):
     with catalogue.database.write() as session:
         session.execute(update(Task).values(lease_ends_at=now()))
-    catalogue.dispatcher.sweep()
+    Sweeper(catalogue).sweep()
 
 
 def test_the_migrations_build_exactly_the_records(catalogue):
@@ -83,7 +84,7 @@ def test_a_stale_attempt_cannot_write(catalogue):
 def test_a_live_lease_is_left_alone(catalogue):
     catalogue.submit.job(FIT)
     catalogue.tasks.claim(*ready(catalogue))
-    catalogue.dispatcher.sweep()
+    Sweeper(catalogue).sweep()
     assert ready(catalogue) == []
 
 
@@ -108,7 +109,7 @@ def test_a_cancelled_job_takes_no_result_and_leaves_no_parts(catalogue, tmp_path
     catalogue.jobs.cancel(job.id)
     assert catalogue.tasks.claim(queued) is None
     with pytest.raises(StaleClaimError):
-        catalogue.tasks.complete_shard(running, key)
+        catalogue.tasks.complete_shard(running, key, 1)
     let_leases_run_out(catalogue)
     assert ready(catalogue) == list(tmp_path.glob("objects/parts/*")) == []
 
@@ -122,6 +123,6 @@ def test_shards_are_let_go_as_workers_take_them_and_the_merge_comes_last(catalog
         claims.append(catalogue.tasks.claim(waiting[0]))
     for done, claim in enumerate(reversed(claims)):
         assert (ready(catalogue), catalogue.jobs.get(job.id).progress) == ([], done / 10)
-        catalogue.tasks.complete_shard(claim, f"part{claim.shard}")
+        catalogue.tasks.complete_shard(claim, f"part{claim.shard}", 1)
     assert catalogue.tasks.claim(*ready(catalogue)).stage == "merge"
     assert catalogue.tasks.part_keys(job.id) == [f"part{shard}" for shard in range(9)]

@@ -1,5 +1,6 @@
 """The Celery side of a worker."""
 
+import logging
 import socket
 import warnings
 from contextlib import suppress
@@ -16,12 +17,15 @@ from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.settings import Settings
 from stayline_worker.runner import Runner
+from stayline_worker.watchdog import ON_PURPOSE
 
 _ANNOUNCE_SECONDS = 2.0
+_RESTING_BYTES = 350 * 2**20
 
 
 def serve(settings: Settings, processes: int, log_level: str) -> None:
     app, broker = celery_app(settings), Broker(settings)
+    settings.data_dir.mkdir(parents=True, exist_ok=True)
     # Hash the source that was imported, not what may be on disk when a child first asks.
     code_sha256()
 
@@ -34,8 +38,10 @@ def serve(settings: Settings, processes: int, log_level: str) -> None:
         runner().look_at(task_id)
 
     def announce() -> None:
-        with suppress(UnavailableError):
+        with suppress(UnavailableError, OSError):
             broker.announce_worker(4 * _ANNOUNCE_SECONDS)
+            # For a container's health check.
+            (settings.data_dir / "worker-alive").touch()
 
     def on_ready(sender: Any, **_: Any) -> None:
         announce()
@@ -45,12 +51,17 @@ def serve(settings: Settings, processes: int, log_level: str) -> None:
     warnings.filterwarnings("ignore", category=SecurityWarning)
     app.task(name=TASK_NAME)(look_at_task)
     signals.worker_ready.connect(on_ready, weak=False)
+    # Any receiver of this signal keeps Celery from replacing the log's handlers.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    logging.getLogger("celery.worker.request").addFilter(lambda line: f"exitcode {ON_PURPOSE}" not in line.getMessage())
     app.Worker(
         hostname=f"stayline-{getpid()}@{socket.gethostname()}",
         pool_cls="prefork",
         concurrency=processes,
         queues=list(LANES),
         loglevel=log_level,
+        # In KiB. A child that an earlier job has swollen is replaced, so that the next is not blamed.
+        max_memory_per_child=max(settings.max_job_bytes // 2, _RESTING_BYTES) // 1024,
         quiet=True,
         without_gossip=True,
         without_mingle=True,

@@ -11,8 +11,11 @@ from stayline_catalogue.records import JobState, TaskState
 from stayline_catalogue.tasks import Claim
 
 
-def feed_channels(catalogue: Catalogue, claim: Claim, params: dict[str, Any], **job_values: Any) -> None:
-    """All its channels take the batch, or none. A lost race means that another batch got in, so this ends."""
+def feed_channels(catalogue: Catalogue, claim: Claim, params: dict[str, Any], **job_values: Any) -> list[str]:
+    """All its channels take the batch, or none. A lost race means that another batch got in, so this ends.
+
+    Returns the channels that changed.
+    """
     # In one order everywhere, so that two such jobs cannot each hold a lock that the other needs.
     feeds = sorted(map(Feed.model_validate, params["feeds"]), key=lambda feed: feed.channel)
     while True:
@@ -26,4 +29,4 @@ def feed_channels(catalogue: Catalogue, claim: Claim, params: dict[str, Any], **
                 end_job(session, claim.job_id, JobState.SUCCEEDED, **job_values, **stored)
         except RacedError:
             continue
-        return
+        return [intake.feed.channel for intake in intakes if intake.new_samples]

@@ -1,9 +1,10 @@
 """Carrying out one task."""
 
 import logging
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from stayline.analyses.base import Analysis, Part
 from stayline.analyses.registry import analysis_of
@@ -11,17 +12,18 @@ from stayline.errors import StaylineError, at
 from stayline.provenance import code_sha256, fingerprint
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.channels import FEED_KIND
-from stayline_catalogue.errors import ConflictError, UnavailableError
+from stayline_catalogue.errors import ConflictError, UnavailableError, is_lack_of_space
 from stayline_catalogue.job_inputs import StoredInputs, provenance_of
-from stayline_catalogue.jobs import error_record
-from stayline_catalogue.periodic import Periodic
-from stayline_catalogue.records import JobState, Stage
+from stayline_catalogue.logs import logging_with
+from stayline_catalogue.records import Job, JobState, Stage
 from stayline_catalogue.tasks import Claim, StaleClaimError
 from stayline_worker.feeding import feed_channels
+from stayline_worker.watchdog import Watchdog
 
 log = logging.getLogger(__name__)
 
-_BEATS_A_LEASE = 5
+T = TypeVar("T")
+
 _JOBS_KEPT_PREPARED = 4
 
 
@@ -29,56 +31,72 @@ class Runner:
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue, self._tasks = catalogue, catalogue.tasks
         self._prepared: dict[str, Analysis[Any]] = {}
+        self._changed_channels: list[str] = []
 
     def look_at(self, task_id: str) -> None:
-        claim = self._tasks.claim(task_id)
-        if claim is None:
+        if (claim := self._patiently(lambda: self._tasks.claim(task_id))) is None:
             return
-        heartbeat = Periodic(lambda: self._renew(claim), self._catalogue.settings.lease_seconds / _BEATS_A_LEASE)
-        with heartbeat, suppress(StaleClaimError):
+        with logging_with(job_id=claim.job_id, task=claim.name):
+            self._watchdog = Watchdog(self._tasks, claim, self._catalogue.settings)
+            with self._watchdog.watching(), suppress(StaleClaimError):
+                self._attempt(claim)
+            self._catalogue.broker.announce_ending(claim.job_id)
+            log.info("worked for %.3f s", self._watchdog.seconds)
             self._catalogue.dispatcher.advance()
-            self._attempt(claim)
-        self._catalogue.dispatcher.advance()
+            while self._changed_channels:
+                # The sweeper reviews any that are missed.
+                with suppress(StaylineError):
+                    self._catalogue.channels.review(self._changed_channels.pop())
 
-    def _renew(self, claim: Claim) -> None:
-        with suppress(StaleClaimError):
-            self._tasks.renew(claim)
+    def _patiently(self, action: Callable[[], T]) -> T:
+        """Without the database no other task could be done either."""
+        while True:
+            try:
+                return action()
+            except UnavailableError as error:
+                log.warning("%s; waiting for it", error)
+                time.sleep(self._catalogue.settings.sweep_seconds)
 
     def _attempt(self, claim: Claim) -> None:
         stages = {Stage.START: self._start, Stage.SHARD: self._shard, Stage.MERGE: self._merge}
         try:
+            self._watchdog.check_limits()
             stages[Stage(claim.stage)](claim)
         except StaleClaimError:
-            raise
-        except UnavailableError as error:
-            log.warning("%s must be tried again: %s", claim.job_id, error)
             self._forget(claim.job_id)
-            self._tasks.give_back(claim)
-        except StaylineError as error:
-            self._tasks.end_job(claim, JobState.FAILED, error=error_record(error.code, str(error), error.field))
+            raise
         except Exception as error:
-            log.exception("%s failed", claim.job_id)
-            message = f"a fault in Stayline ({type(error).__name__}); the worker's log has the details"
-            self._tasks.end_job(claim, JobState.FAILED, error=error_record("internal_error", message))
+            self._forget(claim.job_id)
+            if isinstance(error, UnavailableError) or is_lack_of_space(error):
+                log.warning("must be tried again: %s", error)
+                self._patiently(lambda: self._tasks.give_back(claim))
+            else:
+                failure = _explained(error)
+                self._patiently(lambda: self._tasks.fail_job(claim, *failure))
 
     def _start(self, claim: Claim) -> None:
-        provenance = provenance_of(self._catalogue, self._catalogue.jobs.get(claim.job_id, with_params=True))
+        job = self._catalogue.jobs.get(claim.job_id, with_params=True)
+        provenance = provenance_of(self._catalogue, job)
         record = provenance.model_dump(mode="json", exclude={"params"})
         if provenance.kind == FEED_KIND:
-            return feed_channels(self._catalogue, claim, provenance.params, provenance=record)
+            self._changed_channels = feed_channels(self._catalogue, claim, provenance.params, provenance=record)
+            return
         values = {"provenance": record, "fingerprint": (identity := fingerprint(provenance))}
         if self._tasks.reuse_result(claim, identity, record):
             return
-        if (shards := self._analysis(claim).shards) > 1:
+        if (shards := self._analysis(claim, job).shards) > 1:
             self._tasks.split(claim, shards, **values)
         else:
             self._conclude(claim, None, **values)
 
     def _shard(self, claim: Claim) -> None:
+        # Claiming this shard has released the next.
+        self._catalogue.dispatcher.advance()
         analysis = self._analysis(claim)
         with at("params"):
             part = analysis.shard(claim.shard)
-        self._tasks.complete_shard(claim, self._catalogue.results.save_part(claim.job_id, claim.name, part))
+        key = self._catalogue.results.save_part(claim.job_id, claim.name, part)
+        self._tasks.complete_shard(claim, key, self._watchdog.seconds)
 
     def _merge(self, claim: Claim) -> None:
         self._conclude(claim, map(self._catalogue.results.part, self._tasks.part_keys(claim.job_id)))
@@ -88,14 +106,13 @@ class Runner:
         with at("params"):
             result = analysis.result(parts)
         self._forget(claim.job_id)
-        self._tasks.renew(claim)
         stored = self._catalogue.results.save(claim.job_id, claim.name, result)
         self._tasks.end_job(claim, JobState.SUCCEEDED, **job_values, **stored)
 
-    def _analysis(self, claim: Claim) -> Analysis[Any]:
+    def _analysis(self, claim: Claim, job: Job | None = None) -> Analysis[Any]:
         """Prepared once for all the shards of a job that this process takes."""
         if claim.job_id not in self._prepared:
-            job = self._catalogue.jobs.get(claim.job_id, with_params=True)
+            job = job or self._catalogue.jobs.get(claim.job_id, with_params=True)
             if job.provenance and job.provenance["code_sha256"] != code_sha256():
                 raise ConflictError(
                     "Stayline was changed while the job ran, and its shards cannot mix; submit it again"
@@ -110,3 +127,14 @@ class Runner:
     def _forget(self, job_id: str) -> None:
         if analysis := self._prepared.pop(job_id, None):
             analysis.inputs.close()
+
+
+def _explained(error: Exception) -> tuple[str, str, str | None]:
+    """A job's error: its code, its message and the parameter at fault."""
+    if isinstance(error, StaylineError):
+        log.info("failed: %s", error)
+        return error.code, str(error), error.field
+    log.error("failed", exc_info=error)
+    if isinstance(error, MemoryError):
+        return "memory_limit", "the worker's machine has too little memory for this job", None
+    return "internal_error", f"a fault in Stayline ({type(error).__name__}); the worker's log has the details", None

@@ -2,13 +2,14 @@
 
 import hashlib
 import io
+import logging
 from datetime import datetime
 from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 from pydantic import TypeAdapter
-from sqlalchemy import exc, select
+from sqlalchemy import exc, func, select
 
 from stayline.analyses.references import FitRef
 from stayline.errors import InputError, unknown
@@ -21,15 +22,18 @@ from stayline_catalogue.channels.intake import Feed
 from stayline_catalogue.channels.records import Channel, find_channel, lock_channel
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.channels.state import ChannelReport, ChannelState
-from stayline_catalogue.database import Database
+from stayline_catalogue.database import Database, cursor_number
 from stayline_catalogue.datasets import Datasets, table_key
-from stayline_catalogue.errors import ConflictError, as_input
+from stayline_catalogue.errors import ConflictError, NotFoundError, as_input
 from stayline_catalogue.formats import write_parquet
 from stayline_catalogue.holds import hold
 from stayline_catalogue.jobs import find_job
 from stayline_catalogue.records import Dataset
 from stayline_catalogue.results import Results
 from stayline_catalogue.stores.base import Store
+from stayline_catalogue.webhooks.outbox import announce
+
+log = logging.getLogger(__name__)
 
 FEED_KIND = "channel.batch"
 
@@ -71,8 +75,41 @@ class Channels:
         with self._database.read() as session:
             return find_channel(session, name)
 
-    def page(self, cursor: str | None, limit: int) -> tuple[list[Channel], str | None]:
-        return self._database.page(select(Channel), Channel.number, cursor, limit)
+    def page(self, cursor: str | None, limit: int, *, by_risk: bool = False) -> tuple[list[Channel], str | None]:
+        if not by_risk:
+            return self._database.page(select(Channel), Channel.number, cursor, limit)
+        order = (Channel.is_in_alarm.desc(), Channel.failure_probability.desc().nulls_last(), Channel.name)
+        skipped = cursor_number(cursor) if cursor else 0
+        with self._database.read() as session:
+            found = list(session.scalars(select(Channel).order_by(*order).offset(skipped).limit(limit + 1)))
+        return found[:limit], str(skipped + limit) if len(found) > limit else None
+
+    def review(self, name: str) -> None:
+        """Bring a channel's probability and alarm up to date. A change of alarm is announced once."""
+        with self._database.read() as session:
+            state = ChannelState(session, name, with_days=False)
+        seen, standing = state.channel, state.standing()
+        same = select(Channel).filter_by(number=seen.number, created_at=seen.created_at).with_for_update()
+        with self._database.write() as session:
+            if (channel := session.scalar(same.where(Channel.reviewed_revision < seen.revision))) is None:
+                return
+            if channel.is_in_alarm != standing["is_in_alarm"] and (url := seen.settings.get("webhook")):
+                event = "channel.alarm" if standing["is_in_alarm"] else "channel.clear"
+                limit = {"alarm_probability": seen.settings["alarm_probability"]}
+                announce(session, url, event, name, {"name": name, **standing, **limit})
+            channel.failure_probability, channel.is_in_alarm = standing["failure_probability"], standing["is_in_alarm"]
+            channel.reviewed_revision = seen.revision
+
+    def review_overdue(self, changed_before: datetime) -> None:
+        """Those whose worker died between counting a batch and reviewing them."""
+        overdue = (Channel.reviewed_revision < Channel.revision, Channel.updated_at < changed_before)
+        with self._database.read() as session:
+            names = session.scalars(select(Channel.name).where(*overdue).order_by(func.random()).limit(50)).all()
+        for name in names:
+            try:
+                self.review(name)
+            except (InputError, NotFoundError) as error:
+                log.error("channel %r cannot be assessed: %s", name, error)
 
     def report(self, name: str) -> ChannelReport:
         """Computed once a revision, however often dashboards ask."""

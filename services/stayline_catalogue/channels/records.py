@@ -22,6 +22,10 @@ class Channel(Record):
     missing: Mapped[int] = mapped_column(BigInteger, default=0)
     bins: Mapped[bytes] = mapped_column(deferred=True)
     """The closed cycles, in the signal's own unit, so that scale and field can change freely."""
+    reviewed_revision: Mapped[int] = mapped_column(BigInteger, default=-1)
+    """That to which the next two belong."""
+    failure_probability: Mapped[float | None]
+    is_in_alarm: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[datetime] = mapped_column(default=now)
     updated_at: Mapped[datetime] = mapped_column(default=now)
 

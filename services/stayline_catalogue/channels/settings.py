@@ -8,6 +8,7 @@ from stayline.damage.options import Factors
 from stayline.loads.tally import Scale
 from stayline.schema import Probability
 from stayline.sn.field import SnField
+from stayline_catalogue.webhooks.outbox import WebhookUrl
 
 
 class ChannelSettings(Factors):
@@ -19,6 +20,8 @@ class ChannelSettings(Factors):
     """A fit must have finished."""
     alarm_probability: Probability | None = None
     """The probability of failure at which the channel is in alarm."""
+    webhook: WebhookUrl | None = None
+    """Called when it goes into alarm, or out of it."""
 
     @model_validator(mode="after")
     def _check_scatter(self) -> Self:

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, timedelta
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -63,6 +63,8 @@ class ChannelEntry(Model):
     """Received, counting repeats once."""
     missing: int
     """Of those, sent as null."""
+    failure_probability: float | None
+    is_in_alarm: bool
     updated_at: datetime
 
 
@@ -81,15 +83,16 @@ class ChannelReport(ChannelEntry):
 class ChannelState:
     """The runs are joined across their gaps, and the residue counts as half cycles, as in one count of it all."""
 
-    def __init__(self, session: Session, name: str) -> None:
-        self._channel = channel = find_channel(session, name, with_bins=True)
+    def __init__(self, session: Session, name: str, *, with_days: bool = True) -> None:
+        self.channel = channel = find_channel(session, name, with_bins=True)
         self._settings = ChannelSettings.model_validate(channel.settings)
         assert isinstance(self._settings.field, SnField)
         self._field = self._settings.field
         self._grid = Grid(channel.origin_ns or 0, self._settings.sample_rate_hz)
         rows = select(RunRow.first, RunRow.end, RunRow.residue).filter_by(channel=channel.number).order_by(RunRow.first)
         self._runs = [Run.stored(*row) for row in session.execute(rows)]
-        days = session.scalars(select(DayRow).filter_by(channel=channel.number).order_by(DayRow.day)).all()
+        by_day = select(DayRow).filter_by(channel=channel.number).order_by(DayRow.day)
+        days = session.scalars(by_day).all() if with_days else []
         self._harvest = Harvest(
             self._grid,
             RangeBins.from_bytes(channel.bins),
@@ -109,17 +112,26 @@ class ChannelState:
         origin = Origin(years=years, is_ordered=False, field=self._field, warnings=self._doubts(self._coverage()))
         return origin.mark(pa.table({"stress_range": blocks.stress, "cycles": blocks.cycles}))
 
-    def report(self) -> ChannelReport:
-        limit = self._settings.alarm_probability
+    def _assessment(self) -> Assessment:
         asked = Questions(**{name: getattr(self._settings, name) for name in Factors.model_fields})
         loads = [(self._field, self._blocks(self._harvest.total))]
-        assessment = Assessment(loads, asked, self._seconds / SECONDS_A_YEAR or None)
+        return Assessment(loads, asked, self._seconds / SECONDS_A_YEAR or None)
+
+    def _standing(self, damage: DamageSummary) -> dict[str, Any]:
+        limit, probability = self._settings.alarm_probability, damage.failure_probability
+        return {"failure_probability": probability, "is_in_alarm": bool(limit and (probability or 0) >= limit)}
+
+    def standing(self) -> dict[str, Any]:
+        return self._standing(self._assessment().summary())
+
+    def report(self) -> ChannelReport:
+        limit, assessment = self._settings.alarm_probability, self._assessment()
         damage, coverage = assessment.summary(), self._coverage()
-        is_passed = limit and (damage.failure_probability or 0) >= limit
+        is_passed = (standing := self._standing(damage))["is_in_alarm"]
         state = "not_set" if not limit else "no_data" if not self._seconds else "alarm" if is_passed else "ok"
         projected = assessment.life_at(limit or 0.05) if assessment.has_scatter else damage.code_life
         return ChannelReport(
-            **{name: getattr(self._channel, name) for name in ChannelEntry.model_fields},
+            **{name: getattr(self.channel, name) for name in ChannelEntry.model_fields} | standing,
             alarm=Alarm(state=state, probability=limit),
             damage=damage,
             projected_life=projected if self._seconds else None,
@@ -140,13 +152,13 @@ class ChannelState:
             start=self._grid.time(first),
             end=self._grid.time(end),
             seconds=self._seconds,
-            share=(self._channel.samples - self._channel.missing) / (end - first),
+            share=(self.channel.samples - self.channel.missing) / (end - first),
             gap_count=len(self._runs) - 1,
         )
 
     def _doubts(self, coverage: Coverage) -> list[Notice]:
         message = (
-            f"The samples of {self._channel.name!r} cover {100 * coverage.share:.4g}% of their period. Damage done in "
+            f"The samples of {self.channel.name!r} cover {100 * coverage.share:.4g}% of their period. Damage done in "
             "the gaps is not counted, and lives are projected from the covered time."
         )
         return [Notice(code="gaps", message=message)] * (bool(self._runs) and coverage.share < 1)

@@ -41,7 +41,12 @@ class S3Store(Store):
     def prepare(self) -> None:
         with _network():
             if not self._client.bucket_exists(self._bucket):
-                self._client.make_bucket(self._bucket)
+                try:
+                    self._client.make_bucket(self._bucket)
+                except S3Error:
+                    # Another process that is starting may have made it first.
+                    if not self._client.bucket_exists(self._bucket):
+                        raise
 
     def put(self, key: str, content: bytes | Path) -> None:
         with _network():

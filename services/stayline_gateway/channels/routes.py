@@ -7,8 +7,9 @@ from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.intake import Feed
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.channels.state import ChannelEntry, ChannelReport
-from stayline_gateway.channels.schemas import CHANNEL_NAME, ChannelBatch, LoggerBatch
-from stayline_gateway.common import CatalogueDep, JsonBody, Page, Paging, with_etag
+from stayline_catalogue.webhooks.outbox import allowed_url
+from stayline_gateway.channels.schemas import CHANNEL_NAME, ChannelBatch, ChannelOrder, LoggerBatch
+from stayline_gateway.common import CatalogueDep, JsonBody, Page, with_etag
 from stayline_gateway.jobs.schemas import JobView
 from stayline_gateway.openapi import json_body
 
@@ -24,17 +25,22 @@ _SETTINGS = {
 _VALUES = {"start": "2026-01-01T00:00:00Z", "values": [0, 410, -120, 300, None, -50]}
 
 
-@router.put("/{name}", openapi_extra=json_body(ChannelSettings, example=_SETTINGS))
+@router.put(
+    "/{name}", responses={201: {"model": ChannelReport}}, openapi_extra=json_body(ChannelSettings, example=_SETTINGS)
+)
 def put_channel(name: ChannelName, body: JsonBody, response: Response, catalogue: CatalogueDep) -> ChannelReport:
     """Create a channel (201), or replace its settings and re-assess its stored cycles."""
-    if catalogue.channels.put(name, parse(ChannelSettings, body)):
+    if (settings := parse(ChannelSettings, body)).webhook:
+        allowed_url(settings.webhook, catalogue.settings)
+    if catalogue.channels.put(name, settings):
         response.status_code = 201
+    catalogue.channels.review(name)
     return catalogue.channels.report(name)
 
 
 @router.get("")
-def list_channels(query: Annotated[Paging, Query()], catalogue: CatalogueDep) -> Page[ChannelEntry]:
-    channels, cursor = catalogue.channels.page(query.cursor, query.limit)
+def list_channels(query: Annotated[ChannelOrder, Query()], catalogue: CatalogueDep) -> Page[ChannelEntry]:
+    channels, cursor = catalogue.channels.page(query.cursor, query.limit, by_risk=query.order == "risk")
     return Page(items=[ChannelEntry.model_validate(row, from_attributes=True) for row in channels], next_cursor=cursor)
 
 
@@ -70,6 +76,5 @@ def feed_channels(body: JsonBody, response: Response, catalogue: CatalogueDep) -
 
 def _queue(feeds: list[Feed], response: Response, catalogue: Catalogue) -> JobView:
     job = catalogue.submit.feeds(feeds)
-    catalogue.dispatcher.advance()
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return JobView.model_validate(job)

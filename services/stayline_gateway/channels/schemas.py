@@ -1,11 +1,12 @@
 from datetime import UTC, datetime
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, AwareDatetime, Field, model_validator
 
 from stayline.analyses.references import INLINE_CELLS, Name
 from stayline.analyses.signal_counting import ChannelChoice
 from stayline.schema import Model, Number
+from stayline_gateway.common import Paging
 
 CHANNEL_NAME = r"^[^\x00-\x1f\x7f/]{1,120}$"
 
@@ -18,6 +19,11 @@ def _plausible(moment: datetime) -> datetime:
 
 Start: TypeAlias = Annotated[AwareDatetime, AfterValidator(_plausible)]
 Sample: TypeAlias = Annotated[Number, Field(ge=-1e30, le=1e30)] | None
+
+
+class ChannelOrder(Paging):
+    order: Literal["newest", "risk"] = "newest"
+    """`risk` has those in alarm first, and then goes by probability of failure."""
 
 
 class ChannelBatch(Model):

@@ -1,18 +1,20 @@
 """Many jobs in one request, with one status for the lot."""
 
 from collections import Counter
-from typing import Annotated
+from functools import partial
+from types import GenericAlias
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import Field
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field, create_model
 
 from stayline.schema import Model, parse
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.records import UNFINISHED, JobState
 from stayline_catalogue.submission import Submission
-from stayline_gateway.common import CatalogueDep, JsonBody, View
-from stayline_gateway.jobs.schemas import IdempotencyKey, JobRequest, JobView, TypedRequest, Wait
-from stayline_gateway.jobs.waiting import answer_when_ended
+from stayline_gateway.common import CatalogueDep, JsonBody, View, with_etag
+from stayline_gateway.jobs.schemas import IdempotencyKey, JobRequest, JobView, Wait, typed_request
 from stayline_gateway.openapi import json_body
 
 router = APIRouter(prefix="/v1/batches", tags=["jobs"])
@@ -24,9 +26,10 @@ class BatchRequest(Model):
     jobs: Annotated[list[JobRequest], Field(min_length=1, max_length=MOST_JOBS)]
 
 
-class TypedBatchRequest(Model):
-    jobs: Annotated[list[TypedRequest], Field(min_length=1, max_length=MOST_JOBS)]
-    """`{"job": "#0"}` refers to an earlier job of the batch by its position."""
+def _typed_batch() -> Any:
+    about = '`{"job": "#0"}` refers to an earlier job of the batch by its position.'
+    jobs: Any = (GenericAlias(list, typed_request()), Field(min_length=1, max_length=MOST_JOBS, description=about))
+    return create_model("BatchRequest", __base__=Model, jobs=jobs)
 
 
 class BatchView(View):
@@ -51,21 +54,21 @@ def _view(catalogue: Catalogue, batch_id: str) -> BatchView:
     return BatchView(id=batch_id, state=state, progress=progress, counts=counts, jobs=views)
 
 
-@router.post("", status_code=202, openapi_extra=json_body(TypedBatchRequest, "BatchRequest"))
+@router.post("", status_code=202, openapi_extra=json_body(_typed_batch, "BatchRequest"))
 def submit_batch(
     body: JsonBody, response: Response, catalogue: CatalogueDep, idempotency_key: IdempotencyKey = None
 ) -> BatchView:
     """All the jobs are accepted, or none."""
     submissions = [Submission(**dict(job)) for job in parse(BatchRequest, body).jobs]
     batch = catalogue.submit.batch(submissions, idempotency_key)
-    catalogue.dispatcher.advance()
     response.headers["Location"] = f"/v1/batches/{batch.id}"
     return _view(catalogue, batch.id)
 
 
 @router.get("/{id}", response_model=BatchView)
 async def get_batch(id: str, query: Annotated[Wait, Query()], request: Request, catalogue: CatalogueDep) -> Response:
-    return await answer_when_ended(request, query.wait, lambda: _view(catalogue, id))
+    look = partial(run_in_threadpool, _view, catalogue, id)
+    return with_etag(request, await request.app.state.long_polls.until_ended(id, query.wait, look))
 
 
 @router.post("/{id}/cancel")

@@ -7,7 +7,8 @@ from stayline.figures.render import render
 from stayline.schema import Model
 from stayline_gateway.common import CatalogueDep
 from stayline_gateway.downloads import TABLE_RESPONSES, TableQuery, accepted, table_response
-from stayline_gateway.jobs.schemas import ResultView, TypedResult
+from stayline_gateway.jobs.schemas import ResultView, typed_result
+from stayline_gateway.openapi import json_content
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"])
 
@@ -20,7 +21,7 @@ class FigureQuery(Model):
     """`json` is Vega-Lite. By default the `Accept` header decides, or else that."""
 
 
-@router.get("/result", response_model=None, responses={200: {"model": TypedResult}})
+@router.get("/result", response_model=None, responses={200: json_content("JobResult", typed_result)})
 def get_result(id: str, catalogue: CatalogueDep) -> ResultView:
     """409 unless the job has succeeded."""
     job = catalogue.jobs.get(id, with_params=True)

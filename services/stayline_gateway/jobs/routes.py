@@ -5,22 +5,20 @@ from fastapi import APIRouter, Query, Request, Response
 from stayline.schema import parse
 from stayline.texts import parse_pairs
 from stayline_catalogue.submission import Submission
-from stayline_gateway.common import CatalogueDep, JsonBody, Page
-from stayline_gateway.jobs.schemas import EXAMPLES, IdempotencyKey, JobFilter, JobRequest, JobView, TypedRequest, Wait
-from stayline_gateway.jobs.waiting import answer_when_ended
+from stayline_gateway.common import CatalogueDep, JsonBody, Page, with_etag
+from stayline_gateway.jobs.schemas import EXAMPLES, IdempotencyKey, JobFilter, JobRequest, JobView, Wait, typed_request
 from stayline_gateway.lineage import LineageView
 from stayline_gateway.openapi import json_body
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
 
-@router.post("", status_code=202, openapi_extra=json_body(TypedRequest, "JobRequest", examples=EXAMPLES))
+@router.post("", status_code=202, openapi_extra=json_body(typed_request, "JobRequest", examples=EXAMPLES))
 def submit_job(
     body: JsonBody, response: Response, catalogue: CatalogueDep, idempotency_key: IdempotencyKey = None
 ) -> JobView:
     """Validate the request and queue it. Repeating it under the same `Idempotency-Key` gives the same job."""
     job = catalogue.submit.job(Submission(**dict(parse(JobRequest, body))), idempotency_key)
-    catalogue.dispatcher.advance()
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return JobView.model_validate(job)
 
@@ -33,13 +31,15 @@ def list_jobs(query: Annotated[JobFilter, Query()], catalogue: CatalogueDep) -> 
 
 
 @router.get("/{id}", response_model=JobView, responses={304: {"description": "Unchanged since `If-None-Match`"}})
-async def get_job(id: str, query: Annotated[Wait, Query()], request: Request, catalogue: CatalogueDep) -> Response:
-    return await answer_when_ended(request, query.wait, lambda: JobView.model_validate(catalogue.jobs.get(id)))
+async def get_job(id: str, query: Annotated[Wait, Query()], request: Request) -> Response:
+    state = request.app.state
+    job = await state.long_polls.until_ended(id, query.wait, lambda: state.statuses.get(id))
+    return with_etag(request, JobView.model_validate(job))
 
 
 @router.post("/{id}/cancel")
 def cancel_job(id: str, catalogue: CatalogueDep) -> JobView:
-    """No further shard starts, and the jobs that wait for this one fail. 409 if it has succeeded or failed."""
+    """Its work stops, and the jobs that wait for this one fail. 409 if it has succeeded or failed."""
     job = catalogue.jobs.cancel(id)
     catalogue.dispatcher.advance()
     return JobView.model_validate(job)

@@ -2,7 +2,7 @@
 
 import operator
 from datetime import datetime
-from functools import reduce
+from functools import cache, reduce
 from typing import Annotated, Any, Literal
 
 from fastapi import Header
@@ -14,6 +14,7 @@ from stayline.notices import Notice
 from stayline.provenance import Provenance
 from stayline.schema import Model
 from stayline_catalogue.records import JobState
+from stayline_catalogue.webhooks.outbox import WebhookUrl
 from stayline_gateway.common import Paging, View
 
 IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=200)]
@@ -25,6 +26,8 @@ class JobRequest(Model):
     params: dict[str, Any]
     labels: Annotated[dict[LabelKey, Name], Field(max_length=32)] = {}
     """Your own marks, by which jobs can be listed."""
+    webhook: WebhookUrl | None = None
+    """Called when the job ends. The operator must allow its host."""
 
 
 class JobFilter(Paging):
@@ -81,16 +84,26 @@ class ResultView(View):
     provenance: Provenance
 
 
-def _one_for_each_kind(base: type[BaseModel], suffix: str, field: str, attribute: str) -> Any:
-    members = []
+class ChannelBatchResult(ResultView):
+    kind: Literal["channel.batch"]
+
+
+def _one_for_each_kind(base: type[BaseModel], suffix: str, field: str, attribute: str, *others: Any) -> Any:
+    members = list(others)
     for kind, analysis in ANALYSES.items():
         fields: dict[str, Any] = {"kind": (Literal[kind], ...), field: (getattr(analysis, attribute), ...)}
         members.append(create_model(analysis.__name__ + suffix, __base__=base, **fields))
     return Annotated[reduce(operator.or_, members), Field(discriminator="kind")]
 
 
-TypedRequest = _one_for_each_kind(JobRequest, "Request", "params", "params_model")
-TypedResult = _one_for_each_kind(ResultView, "Result", "summary", "summary_model")
+@cache
+def typed_request() -> Any:
+    return _one_for_each_kind(JobRequest, "Request", "params", "params_model")
+
+
+def typed_result() -> Any:
+    return _one_for_each_kind(ResultView, "Result", "summary", "summary_model", ChannelBatchResult)
+
 
 EXAMPLES = {
     kind: {"summary": f"{kind}: {analysis.title}", "value": {"kind": kind, "params": analysis.example}}

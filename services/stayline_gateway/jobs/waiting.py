@@ -1,27 +1,87 @@
-"""Long polling, which holds no thread while it waits."""
+"""Answering polls: many with one query, and long ones without holding a thread."""
 
 import asyncio
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from stayline_catalogue.records import UNFINISHED
-from stayline_gateway.common import with_etag
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.errors import UnavailableError
+from stayline_catalogue.jobs import no_such_job
+from stayline_catalogue.records import UNFINISHED, Job
 
 _LONGEST_WAIT = 60.0
+_QUIET_SECONDS = 0.2
 
 
-async def answer_when_ended(request: Request, seconds: float, look: Callable[[], Any]) -> Response:
-    """`look` gives a view that has a `state`."""
-    started = time.monotonic()
-    while True:
-        view = await run_in_threadpool(look)
-        waited = time.monotonic() - started
-        remaining = min(seconds, _LONGEST_WAIT) - waited
-        if view.state not in UNFINISHED or remaining <= 0 or request.app.state.stopping.is_set():
-            return with_etag(request, view)
-        # Quick for jobs that end soon, and cheap for those that do not.
-        await asyncio.sleep(min(0.02 + waited / 10, 0.5, remaining))
+class Statuses:
+    """Polls that arrive during one query share the next. So none gets an answer that is older than itself."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._jobs, self._turn = catalogue.jobs, asyncio.Lock()
+        self._wanted: set[str] = set()
+        self._next: asyncio.Task[dict[str, Job]] | None = None
+
+    async def get(self, job_id: str) -> Job:
+        self._wanted.add(job_id)
+        self._next = self._next or asyncio.create_task(self._query())
+        if (job := (await asyncio.shield(self._next)).get(job_id)) is None:
+            raise no_such_job(job_id)
+        return job
+
+    async def _query(self) -> dict[str, Job]:
+        async with self._turn:
+            wanted, self._wanted, self._next = self._wanted, set(), None
+            return await run_in_threadpool(self._jobs.several, list(wanted))
+
+
+class LongPolls:
+    """They look again at growing intervals, and at once on a worker's hint that it has been at their job."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._broker = catalogue.broker
+        self._bells: dict[str, set[asyncio.Event]] = {}
+        self.stopping = threading.Event()
+
+    async def until_ended(self, subject: str, seconds: float, look: Callable[[], Awaitable[Any]]) -> Any:
+        """`look` gives something that has a `state`."""
+        if not seconds:
+            return await look()
+        started, bell = time.monotonic(), asyncio.Event()
+        self._bells.setdefault(subject, set()).add(bell)
+        try:
+            while True:
+                bell.clear()
+                seen, waited = await look(), time.monotonic() - started
+                remaining = min(seconds, _LONGEST_WAIT) - waited
+                if seen.state not in UNFINISHED or remaining <= 0 or self.stopping.is_set():
+                    return seen
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(bell.wait(), min(0.1 + waited / 10, 1, remaining))
+        finally:
+            self._bells[subject].remove(bell)
+            if not self._bells[subject]:
+                del self._bells[subject]
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        listener = threading.Thread(target=self._listen, args=[asyncio.get_running_loop()], daemon=True)
+        listener.start()
+        try:
+            yield
+        finally:
+            self.stopping.set()
+            listener.join()
+
+    def _listen(self, loop: asyncio.AbstractEventLoop) -> None:
+        while not self.stopping.wait(_QUIET_SECONDS):
+            with suppress(UnavailableError):
+                for job_id in self._broker.endings(_QUIET_SECONDS):
+                    if self.stopping.is_set():
+                        return
+                    for bell in list(self._bells.get(job_id or "", ())):
+                        loop.call_soon_threadsafe(bell.set)

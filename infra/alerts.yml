@@ -1,0 +1,17 @@
+# Every gateway reports the same figures for the whole service, so these take the greatest and never the sum.
+groups:
+  - name: stayline
+    rules:
+      - alert: ChannelInAlarm
+        expr: max(stayline_channels_in_alarm) > 0
+      - alert: PartIsAway
+        expr: min by (part) (stayline_part_up) == 0 or up{job="stayline"} == 0
+        for: 2m
+      - alert: QueueIsSlow
+        expr: max(stayline_queue_age_seconds) > 300
+      - alert: WorkersAreDying
+        expr: max(increase(stayline_lease_expiries_total[30m])) > 3
+      - alert: JobsFailThroughNoFaultOfTheirs
+        expr: max(increase(stayline_job_failures_total{code=~"internal_error|worker_lost"}[30m])) > 0
+      - alert: WebhooksAreNotTaken
+        expr: min(min_over_time(stayline_webhooks_pending[1h])) > 0

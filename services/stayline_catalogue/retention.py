@@ -1,0 +1,38 @@
+"""Forgetting old jobs and their results, where the operator has asked for that."""
+
+import logging
+from datetime import timedelta
+
+from sqlalchemy import delete, exists, select
+
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.garbage import collect
+from stayline_catalogue.holds import EVERYTHING
+from stayline_catalogue.lineage import remove_jobs
+from stayline_catalogue.records import Hold, Job, JobInput, now
+from stayline_catalogue.webhooks.outbox import Delivery
+
+log = logging.getLogger(__name__)
+
+_AT_ONCE = 200
+_DELIVERIES_KEPT = timedelta(days=30)
+
+
+def expire(catalogue: Catalogue) -> None:
+    """A job stays for as long as another that stays refers to it. Datasets and channels are never touched."""
+    old = (Delivery.created_at < now() - _DELIVERIES_KEPT, Delivery.state != "pending")
+    if catalogue.database.has_any(*old):
+        with catalogue.database.write() as session:
+            session.execute(delete(Delivery).where(*old))
+    if not (days := catalogue.settings.retention_days) or catalogue.database.has_any(Hold.key == EVERYTHING):
+        return
+    is_used = exists().where(JobInput.source_job_id == Job.id)
+    expired = (Job.finished_at < now() - timedelta(days), Job.is_counted.is_(True), ~is_used)
+    if not catalogue.database.has_any(*expired):
+        return
+    with catalogue.database.write() as session:
+        oldest = select(Job.id, Job.result_key).where(*expired).order_by(Job.finished_at).limit(_AT_ONCE)
+        results = dict(session.execute(oldest.with_for_update(skip_locked=True)).all())
+        remove_jobs(session, list(results))
+    objects = sum(1 for _ in collect(catalogue, {key for key in results.values() if key}))
+    log.info("retention removed %d jobs and %d objects", len(results), objects)

@@ -1,0 +1,100 @@
+"""Finding the work that a crash, a stall or a lost message has left behind. Every gateway does this."""
+
+import logging
+import time
+from datetime import timedelta
+
+from sqlalchemy import delete, select, update
+
+from stayline_catalogue import counters
+from stayline_catalogue.broker import LONG_LANE, SHORT_LANE
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.errors import UnavailableError
+from stayline_catalogue.jobs import change_job, end_job, error_record
+from stayline_catalogue.logs import logging_with
+from stayline_catalogue.records import UNFINISHED, Hold, Job, JobState, Stage, Task, TaskState, now
+
+log = logging.getLogger(__name__)
+
+CRASHES_ALLOWED = 3
+_AT_ONCE = 2000
+# A message may have been lost although its lane has never been seen empty.
+_SURELY_LOST = timedelta(minutes=10)
+_READY_AGAIN = {"state": TaskState.READY, "published_at": None}
+
+
+class Sweeper:
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue, self._database = catalogue, catalogue.database
+        self._grace = timedelta(seconds=2 * catalogue.settings.sweep_seconds)
+        self._leases_count_from = 0.0
+
+    def sweep(self) -> None:
+        """A part that is away holds up only the steps that need it."""
+        steps = (self._expire_leases, self._forget_lost_messages, self._catalogue.dispatcher.advance, self._tidy)
+        outages = set()
+        for step in (*steps, self._clear_ended):
+            try:
+                step()
+            except UnavailableError as error:
+                outages.add(str(error))
+        if outages:
+            raise UnavailableError("; ".join(sorted(outages)))
+
+    def reclaim_all(self) -> None:
+        """When it is certain that no worker is running, there is no need to wait for leases to end."""
+        unfinished = Task.state.in_([TaskState.READY, TaskState.RUNNING])
+        with self._database.write() as session:
+            session.execute(update(Task).where(unfinished).values(_READY_AGAIN))
+
+    def _expire_leases(self) -> None:
+        expired = (Task.state == TaskState.RUNNING, Task.lease_ends_at < now())
+        try:
+            with self._database.read() as session:
+                running = select(Task.id, Task.job_id).join(Job).where(*expired, Job.state.in_(UNFINISHED))
+                stalled = session.execute(running).all()
+        except UnavailableError:
+            # Nobody can renew a lease now, and that is no crash.
+            self._leases_count_from = time.monotonic() + self._catalogue.settings.lease_seconds
+            raise
+        for task_id, job_id in stalled if time.monotonic() > self._leases_count_from else ():
+            again = update(Task).where(Task.id == task_id, *expired).values(crashes=Task.crashes + 1, **_READY_AGAIN)
+            with logging_with(job_id=job_id), self._database.write() as session:
+                if change_job(session, job_id, UNFINISHED) and (
+                    crashes := session.scalar(again.returning(Task.crashes))
+                ):
+                    log.warning("the lease on %s ran out", task_id)
+                    counters.add(session, {("expired", "", ""): 1})
+                    if crashes >= CRASHES_ALLOWED:
+                        message = f"workers died or stalled {crashes} times on one task; they may be short of memory"
+                        end_job(session, job_id, JobState.FAILED, error=error_record("worker_lost", message))
+
+    def _forget_lost_messages(self) -> None:
+        lanes = {SHORT_LANE: Task.stage != Stage.SHARD, LONG_LANE: Task.stage == Stage.SHARD}
+        for lane, in_lane in lanes.items():
+            age = self._grace if self._catalogue.broker.is_empty(lane) else _SURELY_LOST
+            lost = (in_lane, Task.state == TaskState.READY, Task.published_at < now() - age)
+            if self._database.has_any(*lost):
+                with self._database.write() as session:
+                    unlocked = select(Task.id).where(*lost).with_for_update(skip_locked=True)
+                    session.execute(update(Task).where(Task.id.in_(unlocked)).values(_READY_AGAIN))
+
+    def _tidy(self) -> None:
+        counters.count_ended_jobs(self._database)
+        self._catalogue.channels.review_overdue(now() - self._grace)
+        if self._database.has_any(Hold.ends_at < now()):
+            with self._database.write() as session:
+                session.execute(delete(Hold).where(Hold.ends_at < now()))
+
+    def _clear_ended(self) -> None:
+        """Remove the tasks and parts of ended jobs, once no worker can still be writing one."""
+        busy = select(Task.job_id).where(Task.state == TaskState.RUNNING, Task.lease_ends_at >= now())
+        ended = (Job.id.in_(select(Task.job_id)), Job.state.not_in(UNFINISHED), Job.id.not_in(busy))
+        with self._database.read() as session:
+            jobs = session.execute(select(Job.id, Job.shards).where(*ended).limit(_AT_ONCE)).all()
+        for job_id, shards in jobs:
+            if shards:
+                self._catalogue.results.delete_parts(job_id)
+        if jobs:
+            with self._database.write() as session:
+                session.execute(delete(Task).where(Task.job_id.in_([job_id for job_id, _ in jobs])))
