@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,21 @@ from typing import Any, TypeVar
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import URL, ColumnElement, Connection, Select, create_engine, event, exc, exists, func, make_url, select
+from sqlalchemy import (
+    URL,
+    ColumnElement,
+    Connection,
+    Executable,
+    Row,
+    Select,
+    create_engine,
+    event,
+    exc,
+    exists,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from stayline.errors import InputError
@@ -44,6 +58,7 @@ class Database:
         # A reader sees one moment throughout, which SQLite's transactions give by themselves.
         steady = {} if is_sqlite else {"isolation_level": "REPEATABLE READ"}
         self._reader = self.engine.execution_options(**steady)
+        self._single = self.engine.execution_options(**({} if is_sqlite else {"isolation_level": "AUTOCOMMIT"}))
         self._writer = self.engine.execution_options(writes=True)
 
     @contextmanager
@@ -56,9 +71,13 @@ class Database:
         with _reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
+    def rows(self, query: Executable, values: Mapping[str, Any] | None = None) -> Sequence[Row[Any]]:
+        """One statement needs no transaction, and so is a third of the round trips."""
+        with _reachable(), self._single.connect() as connection:
+            return connection.execute(query, values).all()
+
     def has_any(self, *conditions: ColumnElement[bool]) -> bool:
-        with self.read() as session:
-            return bool(session.scalar(select(exists().where(*conditions))))
+        return bool(self.rows(select(exists().where(*conditions)))[0][0])
 
     def close(self) -> None:
         self.engine.dispose()

@@ -62,9 +62,8 @@ class Dispatcher:
 
     def _publish(self) -> None:
         unsent = (Task.state == TaskState.READY, Task.published_at.is_(None))
-        with self._database.read() as session:
-            in_order = select(Task.id, Task.stage).join(Job).where(*unsent).order_by(Job.number, Task.shard)
-            stages = dict(session.execute(in_order.limit(_AT_ONCE)).all())
+        in_order = select(Task.id, Task.stage).join(Job).where(*unsent).order_by(Job.number, Task.shard)
+        stages = {task.id: task.stage for task in self._database.rows(in_order.limit(_AT_ONCE))}
         if not stages:
             return
         # Marked first, so that two processes do not both send. If sending fails, the message counts as lost.

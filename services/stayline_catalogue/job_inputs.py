@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from stayline import provenance
 from stayline.analyses.inputs import Inputs
@@ -37,21 +37,17 @@ class StoredInputs(Inputs):
 def provenance_of(catalogue: Catalogue, job: Job) -> Provenance:
     """For a job, loaded with its parameters, whose inputs are all there."""
     query = (
-        select(JobInput, Dataset.sha256, Dataset.content_sha256, Job.result_sha256)
+        select(
+            JobInput.parameter,
+            JobInput.dataset_id.label("dataset"),
+            JobInput.source_job_id.label("job"),
+            func.coalesce(Dataset.sha256, Job.result_sha256).label("sha256"),
+            func.coalesce(Dataset.content_sha256, Job.result_sha256).label("content_sha256"),
+        )
         .outerjoin(Dataset, Dataset.id == JobInput.dataset_id)
         .outerjoin(Job, Job.id == JobInput.source_job_id)
         .where(JobInput.job_id == job.id)
         .order_by(JobInput.parameter)
     )
-    with catalogue.database.read() as session:
-        inputs = [
-            Input(
-                parameter=link.parameter,
-                dataset=link.dataset_id,
-                job=link.source_job_id,
-                sha256=original or result,
-                content_sha256=content or result,
-            )
-            for link, original, content, result in session.execute(query)
-        ]
+    inputs = [Input(**row._asdict()) for row in catalogue.database.rows(query)]
     return provenance.record(job.kind, job.params, inputs)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import Row, bindparam, select, update
 from sqlalchemy.orm import Session, undefer
 
 from stayline_catalogue.database import Database
@@ -11,7 +11,10 @@ from stayline_catalogue.errors import ConflictError, NotFoundError
 from stayline_catalogue.records import UNFINISHED, BatchJob, Job, JobState, now
 from stayline_catalogue.webhooks.outbox import announce
 
-_SEVERAL = select(Job).where(Job.id.in_(bindparam("ids", expanding=True)))
+_STATUS = "id kind state progress shards error labels created_at started_at finished_at"
+_SEVERAL = select(*(getattr(Job, name).label(name) for name in _STATUS.split())).where(
+    Job.id.in_(bindparam("ids", expanding=True))
+)
 
 
 class Jobs:
@@ -22,10 +25,9 @@ class Jobs:
         with self._database.read() as session:
             return find_job(session, job_id, with_params=with_params)
 
-    def several(self, job_ids: Sequence[str]) -> dict[str, Job]:
-        """Those that exist."""
-        with self._database.read() as session:
-            return {job.id: job for job in session.scalars(_SEVERAL, {"ids": job_ids})}
+    def several(self, job_ids: Sequence[str]) -> dict[str, Row[Any]]:
+        """The status of those that exist, as plain rows: polls ask for this far more often than for anything else."""
+        return {job.id: job for job in self._database.rows(_SEVERAL, {"ids": job_ids})}
 
     def page(
         self, kind: str | None, state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int

@@ -9,15 +9,20 @@ from sqlalchemy import (
     JSON,
     BigInteger,
     Boolean,
+    ColumnElement,
     DateTime,
     Dialect,
+    Double,
     ForeignKey,
     Index,
     MetaData,
     TypeDecorator,
     UniqueConstraint,
+    case,
+    cast,
     column,
 )
+from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 
@@ -153,10 +158,15 @@ class Job(Record):
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None] = mapped_column(index=True)
 
-    @property
+    @hybrid_property
     def progress(self) -> float:
         """The share of its tasks that is done: the shards, and the merge."""
         return 1.0 if self.state == JobState.SUCCEEDED else self.shards_done / (self.shards + 1)
+
+    @progress.inplace.expression
+    @classmethod
+    def _progress_in_sql(cls) -> ColumnElement[float]:
+        return case((cls.state == JobState.SUCCEEDED, 1.0), else_=cast(cls.shards_done, Double) / (cls.shards + 1))
 
 
 class JobInput(Record):

@@ -107,10 +107,10 @@ class Tasks:
 
     def reuse_result(self, claim: Claim, fingerprint: str, provenance: dict[str, Any]) -> bool:
         """End the job with the result of an identical earlier one, if there is one."""
-        twins = select(Job).filter_by(fingerprint=fingerprint, state=JobState.SUCCEEDED).order_by(Job.number).limit(1)
-        with self._database.read() as session:
-            if session.scalar(twins) is None:
-                return False
+        is_twin = (Job.fingerprint == fingerprint, Job.state == JobState.SUCCEEDED)
+        if not self._database.has_any(*is_twin):
+            return False
+        twins = select(Job).where(*is_twin).order_by(Job.number).limit(1)
         with self.as_holder(claim, state=TaskState.RUNNING) as session:
             # Locked, so that it cannot be deleted and its objects collected before they have a new owner.
             if twin := session.scalar(twins.with_for_update(read=True, key_share=True)):

@@ -2,6 +2,7 @@ import json
 import uuid
 
 import pytest
+import schemathesis
 
 import stayline
 from stayline import examples
@@ -34,8 +35,13 @@ def test_wire_tests_to_tendon_life(client):
     assert "vega-lite" in json.loads(client.figure(life, "breaks", "json"))["$schema"]
 
 
+@pytest.fixture(scope="module")
+def described(http):
+    return schemathesis.openapi.from_dict(http.get("/openapi.json").json())
+
+
 @pytest.mark.parametrize("kind", ANALYSES)
-def test_the_documented_example_gives_the_in_process_result(http, client, kind):
+def test_the_documented_example_gives_the_in_process_result(http, client, described, kind):
     spec = http.get("/openapi.json").json()
     example = spec["paths"]["/v1/jobs"]["post"]["requestBody"]["content"]["application/json"]["examples"][kind]["value"]
     assert example == client.analysis(kind)["example"]
@@ -45,6 +51,7 @@ def test_the_documented_example_gives_the_in_process_result(http, client, kind):
     assert reply.status_code == 202
     assert http.get(reply.headers["location"], params={"wait": 60}).json()["state"] == "succeeded"
     served = client.result(reply.json()["id"])
+    described["/v1/jobs/{id}/result"]["GET"].validate_response(http.get(f"{reply.headers['location']}/result"))
     local = stayline.run(kind, served["provenance"]["params"])
     assert (served["summary"], served["warnings"]) == (local.summary, local.warnings)
     assert all(client.table(reply.json()["id"], name).equals(table) for name, table in local.tables.items())

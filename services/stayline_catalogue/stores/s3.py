@@ -60,7 +60,11 @@ class S3Store(Store):
             size = self._client.stat_object(self._bucket, checked(key)).size or 0
         return io.BufferedReader(_RangeReader(size, lambda start, count: self._read(key, start, count)), _READ_AHEAD)
 
+    def get(self, key: str) -> bytes:
+        return self._read(checked(key), 0, 0)
+
     def _read(self, key: str, start: int, count: int) -> bytes:
+        """A count of 0 is all of it."""
         with _network(key):
             response = self._client.get_object(self._bucket, key, start, count)
             try:

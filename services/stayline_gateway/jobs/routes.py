@@ -2,11 +2,20 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from stayline.errors import InputError
 from stayline.schema import parse
 from stayline.texts import parse_pairs
 from stayline_catalogue.submission import Submission
 from stayline_gateway.common import CatalogueDep, JsonBody, Page, with_etag
-from stayline_gateway.jobs.schemas import EXAMPLES, IdempotencyKey, JobFilter, JobRequest, JobView, Wait, typed_request
+from stayline_gateway.jobs.schemas import (
+    EXAMPLES,
+    IdempotencyKey,
+    JobFilter,
+    JobRequest,
+    JobView,
+    WaitSeconds,
+    typed_request,
+)
 from stayline_gateway.lineage import LineageView
 from stayline_gateway.openapi import json_body
 
@@ -31,9 +40,12 @@ def list_jobs(query: Annotated[JobFilter, Query()], catalogue: CatalogueDep) -> 
 
 
 @router.get("/{id}", response_model=JobView, responses={304: {"description": "Unchanged since `If-None-Match`"}})
-async def get_job(id: str, query: Annotated[Wait, Query()], request: Request) -> Response:
+async def get_job(id: str, request: Request, wait: WaitSeconds = 0) -> Response:
+    # A model of the query, as other routes have, would take a fifth of this one's time.
+    for name in request.query_params.keys() - {"wait"}:
+        raise InputError("unknown field", field=name[:80])
     state = request.app.state
-    job = await state.long_polls.until_ended(id, query.wait, lambda: state.statuses.get(id))
+    job = await state.long_polls.until_ended(id, wait, lambda: state.statuses.get(id))
     return with_etag(request, JobView.model_validate(job))
 
 

@@ -12,7 +12,7 @@ from fastapi.concurrency import run_in_threadpool
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs import no_such_job
-from stayline_catalogue.records import UNFINISHED, Job
+from stayline_catalogue.records import UNFINISHED
 
 _LONGEST_WAIT = 60.0
 _QUIET_SECONDS = 0.2
@@ -24,16 +24,16 @@ class Statuses:
     def __init__(self, catalogue: Catalogue) -> None:
         self._jobs, self._turn = catalogue.jobs, asyncio.Lock()
         self._wanted: set[str] = set()
-        self._next: asyncio.Task[dict[str, Job]] | None = None
+        self._next: asyncio.Task[dict[str, Any]] | None = None
 
-    async def get(self, job_id: str) -> Job:
+    async def get(self, job_id: str) -> Any:
         self._wanted.add(job_id)
         self._next = self._next or asyncio.create_task(self._query())
         if (job := (await asyncio.shield(self._next)).get(job_id)) is None:
             raise no_such_job(job_id)
         return job
 
-    async def _query(self) -> dict[str, Job]:
+    async def _query(self) -> dict[str, Any]:
         async with self._turn:
             wanted, self._wanted, self._next = self._wanted, set(), None
             return await run_in_threadpool(self._jobs.several, list(wanted))

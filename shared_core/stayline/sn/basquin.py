@@ -12,7 +12,7 @@ class Basquin(LognormalLifeField):
     """A straight line with constant scatter: `lg N ~ Normal(log10_intercept - slope lg s, sigma_log10)`."""
 
     model: Literal["basquin"] = "basquin"
-    slope: Annotated[Positive, Field(le=200)]
+    slope: Annotated[Positive, Field(ge=1e-3, le=200)]
     """Positive: life falls as stress rises."""
     log10_intercept: Annotated[Number, Field(ge=-1000, le=1000)]
     """The mean of `lg N` at 1 MPa."""
