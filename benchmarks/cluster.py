@@ -93,6 +93,16 @@ def long_job_seconds(client: Client) -> float:
     return time.perf_counter() - started
 
 
+def with_two_workers_and_one(cluster: Cluster) -> tuple[float, float]:
+    cluster.heal()
+    # Both must have loaded their compiled loops.
+    cluster.clients[0].run("tendon.life", TENDON | {"samples": 4 * 10**7, "seed": next(_fresh)})
+    two = long_job_seconds(cluster.clients[0])
+    until(cluster.stop_gently(WORKERS[1]))
+    cluster.kill(WORKERS[1])
+    return two, long_job_seconds(cluster.clients[0])
+
+
 def start_delays(client: Client) -> Iterator[float]:
     long = client.submit("tendon.life", TENDON | {"samples": 10**10, "seed": next(_fresh)})["id"]
     until(lambda: client.job(long)["progress"])
@@ -128,7 +138,5 @@ def measure() -> Iterator[Figure]:
 
         delay = max(start_delays(client))
         yield at_most("A short job behind a long one, time to start", delay, 2, "the worst of 20", unit=" s")
-        two = min(long_job_seconds(client) for _ in range(2))
-        until(cluster.stop_gently(WORKERS[1]))
-        one = min(long_job_seconds(client) for _ in range(2))
+        two, one = np.min([with_two_workers_and_one(cluster) for _ in range(3)], axis=0)
         yield at_least("4e8 tendons, speed of two workers over one", one / two, 1.8, f"{two:.1f} s against {one:.1f} s")

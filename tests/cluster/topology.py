@@ -43,7 +43,9 @@ class Cluster:
             self.start("broker", "store")
             create = [*STAYLINE, "keys", "create", "tests", "--scope=admin"]
             self._await_store()
-            self.key = subprocess.check_output(create, env=self.environment(), text=True).strip()
+            self.key = subprocess.check_output(
+                create, env=self.environment(), text=True, stderr=subprocess.PIPE
+            ).strip()
             self.clients = [Client(f"http://127.0.0.1:{self._ports[name]}", api_key=self.key) for name in GATEWAYS]
             self.heal()
         except BaseException:
