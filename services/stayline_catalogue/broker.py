@@ -16,6 +16,8 @@ SHORT_LANE, LONG_LANE = "stayline.1.short", "stayline.2.long"
 LANES = (SHORT_LANE, LONG_LANE)
 _WORKER_ALIVE, _ENDINGS = "stayline.worker-alive", "stayline.endings"
 _TIMEOUTS = {"socket_connect_timeout": 2, "socket_timeout": 5}
+# With emulated acknowledgements, one that fails while the broker is away leaves its worker idle for good.
+_TRANSPORT = {"ack_emulation": False, "queue_order_strategy": "sorted", "max_retries": 0, **_TIMEOUTS}
 
 
 def celery_app(settings: Settings) -> Celery:
@@ -31,7 +33,7 @@ def celery_app(settings: Settings) -> Celery:
         worker_cancel_long_running_tasks_on_connection_loss=False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
-        broker_transport_options={"queue_order_strategy": "sorted", "max_retries": 0, **_TIMEOUTS},
+        broker_transport_options=_TRANSPORT,
     )
     return app
 

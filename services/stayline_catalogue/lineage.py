@@ -37,13 +37,12 @@ class Lineage:
             links = _follow(session, JobInput.dataset_id == dataset.id, downstream=True)
             return _relatives(session, links, list(session.scalars(_channels_fed_by(dataset.id))))
 
-    def of_job(self, job_id: str) -> Relatives:
+    def of_job(self, job_id: str, *, downstream: bool = True) -> Relatives:
         with self._database.read() as session:
             find_job(session, job_id)
-            sources = _follow(session, JobInput.job_id == job_id, downstream=False)
-            return _relatives(
-                session, sources + _follow(session, JobInput.source_job_id == job_id, downstream=True), []
-            )
+            links = _follow(session, JobInput.job_id == job_id, downstream=False)
+            links += _follow(session, JobInput.source_job_id == job_id, downstream=True) if downstream else []
+            return _relatives(session, links, [])
 
     def delete_dataset(self, id_or_name: str) -> None:
         with self._database.write() as session:

@@ -12,7 +12,7 @@ LogFormat: TypeAlias = Literal["json", "text"]
 
 _context: ContextVar[Mapping[str, object]] = ContextVar("log_context")
 # These would repeat every task and request, and httpx would show webhooks' whole URLs.
-_TALKATIVE = ("alembic", "celery", "httpcore", "httpx", "kombu", "urllib3")
+_TALKATIVE = ("alembic", "celery", "httpcore", "httpx", "kombu", "multiprocessing")
 
 
 @contextmanager
@@ -31,6 +31,7 @@ def start_logging(level: str, form: LogFormat) -> None:
     logging.captureWarnings(True)
     for name in _TALKATIVE:
         logging.getLogger(name).setLevel(max(logging.WARNING, logging.root.level))
+    logging.getLogger("urllib3").setLevel(logging.ERROR)
 
 
 class _JsonLines(logging.Formatter):

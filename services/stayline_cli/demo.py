@@ -18,7 +18,9 @@ _SAMPLES = 50_000_000
 
 
 def demo(
-    out: Annotated[Path, typer.Option(help="The folder for the figures.", file_okay=False)] = Path("stayline-demo"),
+    out: Annotated[Path, typer.Option(help="The folder for the report and the figures.", file_okay=False)] = Path(
+        "stayline-demo"
+    ),
 ) -> None:
     """Start the service, take the shipped wire tests to a stay cable's life, and stop."""
     exit_on_signals(130)
@@ -61,3 +63,5 @@ def _main_job(client: Client, out: Path) -> None:
     display.print_warnings(result["warnings"])
     figures = {"sn_field": fit, "life": life, "breaks": life}
     display.save(out, {}, {name: client.figure(job, name) for name, job in figures.items()})
+    (out / "report.html").write_text(client.report(life), encoding="utf-8")
+    say(f"The report is {out / 'report.html'}")

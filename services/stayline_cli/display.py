@@ -10,6 +10,9 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from stayline.reports.sheets import Sheet, of_summary
+from stayline.reports.words import number
+
 if TYPE_CHECKING:
     import pyarrow as pa
 
@@ -28,30 +31,29 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
 
 
 def text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:.5g}"
     if isinstance(value, list):
-        return f"[{' .. '.join(map(text, value)) if len(value) == 2 else ', '.join(map(text, value))}]"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} {text(item)}" for key, item in value.items())
-    return "null" if value is None else str(value)
+        return " to ".join(map(text, value))
+    return number(value) if isinstance(value, float) else "" if value is None else str(value)
 
 
 def print_rows(rows: Sequence[Mapping[str, Any]], title: str | None = None) -> None:
-    table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
-    for name in rows[0]:
+    _print(Sheet(title or "", list(rows[0]), [list(map(text, row.values())) for row in rows]))
+
+
+def _print(sheet: Sheet) -> None:
+    style: dict[str, Any] = {"title_justify": "left", "title_style": "bold", "box": box.SIMPLE_HEAD, "pad_edge": False}
+    table = Table(title=sheet.title, caption=sheet.note, show_header=bool(sheet.columns), **style)
+    for name in sheet.columns or ("", ""):
         table.add_column(name, overflow="fold")
-    for row in rows:
-        table.add_row(*map(text, row.values()))
+    for row in sheet.rows:
+        table.add_row(*row)
     out.print(table)
 
 
 def print_result(result: Mapping[str, Any]) -> None:
-    for name, value in result["summary"].items():
-        if value and isinstance(value, list) and isinstance(value[0], Mapping):
-            print_rows(value, name)
-        elif value not in ([], None):
-            out.print(f"{name}: {text(value)}")
+    for sheet in of_summary(result["summary"], {}):
+        _print(sheet)
+    out.print(result["answer"], style="bold")
     print_warnings(result["warnings"])
 
 

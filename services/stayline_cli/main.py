@@ -33,6 +33,7 @@ _PANELS = {
         remote.submit,
         remote.jobs,
         remote.result,
+        remote.report,
         remote.cancel,
     ),
     "Parts of a cluster": (serving.gateway, serving.worker),

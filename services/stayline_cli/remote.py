@@ -90,6 +90,18 @@ def result(job_id: JobId, out: Out = None, url: Url = None, as_json: AsJson = Fa
         display.save(out, tables, {name: client.figure(job_id, name) for name in document["figures"]})
 
 
+def report(
+    job_id: JobId,
+    out: Annotated[Path | None, typer.Option(dir_okay=False, help="By default JOB_ID.html.")] = None,
+    url: Url = None,
+) -> None:
+    """Wait for a job, and save its report as one printable HTML file."""
+    client = Client(url)
+    follow(client, job_id)
+    (out := out or Path(f"{job_id}.html")).write_text(client.report(job_id), encoding="utf-8")
+    display.err.print(f"Wrote {out}")
+
+
 def follow(client: Client, job_id: str) -> dict[str, Any]:
     with display.progress_bar(client.job(job_id)["kind"]) as show:
         client.wait(job_id, on_progress=lambda job: show(job["progress"]))

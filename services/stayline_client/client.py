@@ -158,6 +158,9 @@ class Client:
     def delete_job(self, job_id: str) -> None:
         self._send("DELETE", _path("jobs", job_id))
 
+    def job_request(self, job_id: str) -> Document:
+        return self._get(_path("jobs", job_id, "request")).json()
+
     def job_lineage(self, job_id: str) -> Document:
         return self._get(_path("jobs", job_id, "lineage")).json()
 
@@ -173,6 +176,10 @@ class Client:
 
     def figure(self, job_id: str, name: str, format: Literal["svg", "png", "json"] = "svg") -> bytes:
         return self._get(_path("jobs", job_id, "figures", name), format=format).content
+
+    def report(self, job_id: str) -> str:
+        """One self-contained HTML page."""
+        return self._get(_path("jobs", job_id, "report")).text
 
     def put_channel(self, name: str, **settings: Any) -> Document:
         return self._write("PUT", _path("channels", name), settings)

@@ -15,6 +15,8 @@ class AnalysisView(View):
     kind: str
     title: str
     description: str
+    method: str
+    """How the answer is found, and what it assumes."""
     params_schema: dict[str, Any]
     summary_schema: dict[str, Any]
     example: dict[str, Any]
@@ -40,6 +42,7 @@ def _describe(kind: str) -> AnalysisView:
         kind=kind,
         title=analysis.title,
         description=getdoc(analysis) or "",
+        method=analysis.method,
         params_schema=analysis.params_model.model_json_schema(),
         summary_schema=analysis.summary_model.model_json_schema(),
         example={"kind": kind, "params": analysis.example},

@@ -6,7 +6,6 @@ from functools import partial
 
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from stayline import __version__
@@ -18,9 +17,10 @@ from stayline_catalogue.webhooks.courier import Courier
 from stayline_gateway import analyses, deliveries, health, metrics, openapi, problems
 from stayline_gateway.access import Access, KeyRing
 from stayline_gateway.channels import routes as channels
+from stayline_gateway.dashboard import routes as dashboard
 from stayline_gateway.datasets import routes as datasets
 from stayline_gateway.guards import Guards
-from stayline_gateway.jobs import batches, results
+from stayline_gateway.jobs import batches, reports, results
 from stayline_gateway.jobs import routes as jobs
 from stayline_gateway.jobs.waiting import LongPolls, Statuses
 from stayline_gateway.tracing import Tracing
@@ -63,9 +63,9 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
     )
     app.state.catalogue, app.state.metrics = catalogue, metrics.Metrics(catalogue)
     app.state.statuses, app.state.long_polls = Statuses(catalogue), LongPolls(catalogue)
-    for module in (jobs, results, batches, datasets, analyses, channels, deliveries, metrics, health):
+    for module in (jobs, results, reports, batches, datasets, analyses, channels, deliveries, metrics, health):
         app.include_router(module.router)
-    app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False)
+    dashboard.install(app)
 
     # The last to be added is the first to see a request.
     app.add_middleware(Guards, settings=settings)

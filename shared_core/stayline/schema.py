@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from stayline.errors import InputError
+from stayline.reports.words import label
 
 SMALLEST_PROBABILITY = 1e-12
 _PROBLEMS_SHOWN = 5
@@ -22,7 +23,13 @@ _PROBLEMS_SHOWN = 5
 class Model(BaseModel):
     """Immutable, with no unknown fields and no NaN. A field's docstring is its description in OpenAPI."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        field_title_generator=lambda name, _: label(name),
+    )
 
 
 class Sparse(Model):
@@ -55,6 +62,8 @@ Length: TypeAlias = Annotated[float, _quantity("m", ge=1e-6, le=1e6)]
 Cycles: TypeAlias = Annotated[float, _quantity("cycles", gt=0, le=1e30)]
 Probability: TypeAlias = Annotated[float, Field(strict=True, ge=SMALLEST_PROBABILITY, le=0.999999)]
 Confidence: TypeAlias = Annotated[float, Field(strict=True, ge=0.55, le=0.999)]
+# A user's name for a part of the parameters. A full stop would be ambiguous in its path.
+Label: TypeAlias = Annotated[str, Field(min_length=1, max_length=80, pattern=r"^[^.\x00-\x1f\x7f]+$")]
 # A result that may be infinite, which JSON writes as null.
 Unbounded: TypeAlias = Annotated[float | None, BeforeValidator(_infinity_as_none)]
 # Larger integers do not survive a JSON parser that reads numbers as doubles.

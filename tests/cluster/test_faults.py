@@ -16,7 +16,7 @@ from stayline_catalogue.records import Task
 from stayline_client import JobFailedError
 from tests.cluster import faulty_worker
 from tests.cluster.topology import GATEWAYS, WORKERS
-from tests.cluster.workload import Workload, count_tasks
+from tests.cluster.workload import CABLE, Workload, count_tasks
 from tests.processes import is_gone, until
 
 SHORT = ANALYSES["sn.kitagawa"].example
@@ -56,6 +56,7 @@ def test_children_are_killed(cluster, work):
     before = expiries(cluster)
     kill_children(cluster)
     until(lambda: expiries(cluster) > before)
+    assert any("SIGKILL" in line["message"] for line in cluster.log(WORKERS[0]))
 
 
 def test_a_worker_is_killed_and_the_other_finishes(cluster, work):
@@ -104,13 +105,21 @@ def test_messages_are_delivered_twice(cluster, catalogue, work):
     assert len(worked()) == job["shards"] + 2
 
 
-def test_the_broker_comes_back_empty(cluster, work):
+def test_the_broker_comes_back_empty(cluster, catalogue, work):
     cluster.kill("broker")
     shutil.rmtree(cluster.folder_of("broker"))
     unsent = cluster.clients[0].submit("sn.kitagawa", SHORT)["id"]
     assert "broker" in ask(cluster, "GET", "/readyz").json()["detail"]
+    until(lambda: not count_tasks(catalogue, work.life, state="running"))
     cluster.heal()
     assert cluster.clients[0].wait(unsent, timeout=60)["state"] == "succeeded"
+
+    # Both workers ended a task while it was away, and both must be taking tasks again.
+    endless = cluster.clients[0].submit("tendon.life", CABLE | {"field": examples.WIRE_FIELD, "samples": 10**10})["id"]
+    try:
+        until(lambda: count_tasks(catalogue, endless, state="running") == 2, seconds=30)
+    finally:
+        cluster.clients[0].cancel(endless)
 
 
 @pytest.mark.parametrize("part", ["database", "store"])

@@ -6,7 +6,6 @@ import secrets
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -120,9 +119,5 @@ class Cluster:
         return lambda: is_gone(process)
 
     def log(self, name):
-        lines = []
-        for line in (self._folder / f"{name}.log").read_text().splitlines():
-            # The last may be half written.
-            with suppress(ValueError):
-                lines.append(json.loads(line))
-        return lines
+        """Every line must be JSON, though the last may be half written."""
+        return list(map(json.loads, (self._folder / f"{name}.log").read_text().split("\n")[:-1]))

@@ -221,7 +221,7 @@ def test_a_field_gives_each_range_its_lognormal_moments_and_miners_mean():
     means = 10**16.2 / stresses**4 * np.exp(sigma**2 / 2)
     result = run({"field": BASQUIN, "spectrum": spectrum([*stresses, 0], [*cycles, 5000])})
     levels = result.tables["levels"].to_pydict()
-    assert levels["mean_life"][0] is None
+    assert levels["mean_life"][0] == np.inf
     assert levels["mean_life"][1:] == pytest.approx(means, rel=1e-8)
     assert levels["variance_life"][1:] == pytest.approx(means**2 * np.expm1(sigma**2), rel=1e-8)
     assert result.summary["mean_life"] == pytest.approx(15_000 / (cycles / means).sum(), rel=0.002)

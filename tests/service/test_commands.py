@@ -21,11 +21,11 @@ def command(*arguments, params=None, **options):
 def test_the_demo_prints_lives_draws_figures_and_stops(tmp_path):
     done = command("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    printed = float(re.search(r"median +([\d,]+) +\[", done.stdout)[1].replace(",", ""))
+    printed = float(re.search(r"median +([\d,]+) +[\d,]+ to", done.stdout)[1].replace(",", ""))
     fit = stayline.run("sn.fit", {"data": {"file": examples.WIRE_TESTS}, "model": "castillo", "length_m": 1.96})
     median = stayline.run("tendon.life", CABLE | {"field": fit}).summary["life"][1]["cycles"]
     assert printed == pytest.approx(median, rel=1e-3)
-    assert {file.name for file in tmp_path.glob("*/*")} == {"sn_field.svg", "life.svg", "breaks.svg"}
+    assert {file.name for file in tmp_path.glob("*/*")} == {"sn_field.svg", "life.svg", "breaks.svg", "report.html"}
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda stop: stop.name)
@@ -65,7 +65,9 @@ def test_upload_submit_and_list(client, tmp_path):
     assert (tmp_path / "percentiles.csv").read_text().startswith('"stress_range","p01"')
     (job,) = json.loads(command("jobs", "--label=by:cli", "--json", url).stdout)
     assert job["id"] in command("jobs", url).stdout
-    assert "log_likelihood: -26.577" in command("result", job["id"], url).stdout
+    assert re.search(r"Log likelihood +-26.58", command("result", job["id"], url).stdout)
+    command("report", job["id"], url, cwd=tmp_path)
+    assert "Dataset [/bold]wires, version 1" in (tmp_path / f"{job['id']}.html").read_text(encoding="utf-8")
 
 
 def test_a_failed_job_exits_with_its_cause(client):

@@ -43,6 +43,6 @@ def test_a_json_body_has_a_limit(http):
 def test_the_documentation_is_whole_and_needs_no_network(http):
     spec = http.get("/openapi.json").json()
     assert set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(spec))) <= set(spec["components"]["schemas"])
-    assets = re.findall(r'(?:src|href)="([^"]+)"', http.get("/", follow_redirects=True).text)
+    assets = re.findall(r'(?:src|href)="([^"]+)"', http.get("/docs").text)
     assert assets
     assert all(asset.startswith("/") and http.get(asset).is_success for asset in assets)

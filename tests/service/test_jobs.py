@@ -53,7 +53,7 @@ def test_the_documented_example_gives_the_in_process_result(http, client, descri
     served = client.result(reply.json()["id"])
     described["/v1/jobs/{id}/result"]["GET"].validate_response(http.get(f"{reply.headers['location']}/result"))
     local = stayline.run(kind, served["provenance"]["params"])
-    assert (served["summary"], served["warnings"]) == (local.summary, local.warnings)
+    assert (served["summary"], served["warnings"], served["answer"]) == (local.summary, local.warnings, local.answer)
     assert all(client.table(reply.json()["id"], name).equals(table) for name, table in local.tables.items())
 
 

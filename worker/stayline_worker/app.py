@@ -53,6 +53,8 @@ def serve(settings: Settings, processes: int, log_level: str) -> None:
     signals.worker_ready.connect(on_ready, weak=False)
     # Any receiver of this signal keeps Celery from replacing the log's handlers.
     signals.setup_logging.connect(lambda **_: None, weak=False)
+    # The pool's own logger does not pass its lines up.
+    logging.getLogger("multiprocessing").handlers = logging.root.handlers
     logging.getLogger("celery.worker.request").addFilter(lambda line: f"exitcode {ON_PURPOSE}" not in line.getMessage())
     app.Worker(
         hostname=f"stayline-{getpid()}@{socket.gethostname()}",

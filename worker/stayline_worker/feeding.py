@@ -21,7 +21,11 @@ def feed_channels(catalogue: Catalogue, claim: Claim, params: dict[str, Any], **
     while True:
         intakes = [Intake(catalogue.database, catalogue.store, feed) for feed in feeds]
         rows = [{"channel": it.feed.channel, "samples": it.samples, "new_samples": it.new_samples} for it in intakes]
-        stored = catalogue.results.save(claim.job_id, claim.name, Result(FEED_KIND, {"channels": rows}, [], {}, {}))
+        answer = (
+            f"{sum(it.new_samples for it in intakes):,} of the {sum(it.samples for it in intakes):,} samples were new."
+        )
+        result = Result(FEED_KIND, {"channels": rows}, [], {}, {}, answer=answer)
+        stored = catalogue.results.save(claim.job_id, claim.name, result)
         try:
             with catalogue.tasks.as_holder(claim, state=TaskState.DONE) as session:
                 for intake in intakes:

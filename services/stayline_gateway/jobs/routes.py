@@ -13,6 +13,7 @@ from stayline_gateway.jobs.schemas import (
     JobFilter,
     JobRequest,
     JobView,
+    RequestView,
     WaitSeconds,
     typed_request,
 )
@@ -47,6 +48,12 @@ async def get_job(id: str, request: Request, wait: WaitSeconds = 0) -> Response:
     state = request.app.state
     job = await state.long_polls.until_ended(id, wait, lambda: state.statuses.get(id))
     return with_etag(request, JobView.model_validate(job))
+
+
+@router.get("/{id}/request")
+def get_job_request(id: str, catalogue: CatalogueDep) -> RequestView:
+    """What was asked, with defaults and the seed filled in. Submitting it again repeats the job."""
+    return RequestView.model_validate(catalogue.jobs.get(id, with_params=True))
 
 
 @router.post("/{id}/cancel")

@@ -64,6 +64,12 @@ class JobView(View):
     finished_at: datetime | None
 
 
+class RequestView(View):
+    kind: str
+    params: dict[str, Any]
+    labels: dict[str, str]
+
+
 class TableLink(View):
     rows: int
     columns: list[str]

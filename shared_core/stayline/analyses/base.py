@@ -39,6 +39,8 @@ class Analysis(ABC, Generic[ParamsT]):
     title: ClassVar[str]
     method: ClassVar[str]
     """How the answer is found and what it assumes, in a paragraph for reports."""
+    units: ClassVar[dict[str, str]] = {}
+    """Of names in the summary that do not tell their own. `PART.NAME` is for one part of it."""
     params_model: ClassVar[type[Model]]
     summary_model: ClassVar[type[Model]]
     example: ClassVar[dict[str, Any]]

@@ -22,6 +22,7 @@ from stayline.loads.matrix import bin_width
 from stayline.loads.spectra import Origin
 from stayline.loads.tally import Counter, Counting
 from stayline.notices import Notice
+from stayline.reports.words import about, chance, number, reaches, sentences
 from stayline.schema import Confidence, Model, Positive
 from stayline.sn.field import SnField
 
@@ -43,9 +44,11 @@ class DamageParams(Questions, Counting):
     channel: ChannelChoice | None = None
     """Of the `signal`; or, without one, the name of a live channel."""
     shear: Shear | None = None
+    """Shear stress on the same detail, whose damage is added."""
     duration_years: Annotated[Positive, Field(le=1e6)] | None = None
     """The time that the load covers. By default that of the record, where it is known."""
     sample_rate_hz: SampleRate | None = None
+    """Gives the duration of a signal that has no time column."""
     confidence: Confidence = 0.95
     """Of the bounds from the test data, which a bootstrapped fit gives."""
 
@@ -71,6 +74,13 @@ class DamageAssess(Analysis[DamageParams]):
 
     kind = "damage.assess"
     title = "Assess fatigue damage"
+    method = (
+        "Damage is summed by Miner's rule, unless another rule or variant is asked for. The code's check applies its "
+        "partial factors to its own curve. The probability of failure is the greatest probability whose own S-N curve "
+        "gives a sum of 1, and no factor enters it. Lives assume that the same loading goes on. The loads are taken "
+        "as exact, and so is the field unless it is a bootstrapped fit."
+    )
+    units = {"damage": "MPa", "root_mean_square": "MPa", "area": "MPa", "life.confidence_bound": "cycles"}
     params_model = DamageParams
     summary_model = DamageSummary
     example = {
@@ -118,7 +128,7 @@ class DamageAssess(Analysis[DamageParams]):
             now, tables["growth"] = assessment.years or blocks.total_cycles, growth
             caption = f"{summary.failure_probability:.3g} now"
             figures["growth"] = growth_figure(growth, now, summary.admissible_probability, caption)
-        return Findings(summary, tables, figures, [*warnings, *assessment.doubts()])
+        return Findings(summary, tables, figures, [*warnings, *assessment.doubts()], _answer(summary))
 
     def _with_fit_uncertainty(self, assessment: Assessment, field: SnField) -> DamageSummary:
         summary, blocks = assessment.summary(), assessment.blocks
@@ -182,3 +192,19 @@ def _growth(assessment: Assessment) -> pa.Table:
     repeats, probabilities = repeats[np.isfinite(repeats)], probabilities[np.isfinite(repeats)]
     name, span = ("years", assessment.years) if assessment.years else ("cycles", assessment.blocks.total_cycles)
     return pa.table({"repeats": repeats, name: repeats * span, "probability": probabilities})
+
+
+def _answer(summary: DamageSummary) -> str:
+    parts = []
+    if summary.code_miner is not None:
+        verdict = "passes" if summary.passes else "fails"
+        parts.append(
+            f"The code's check {verdict}: its sum is {number(summary.code_miner)} of {number(summary.code_limit)}."
+        )
+    if (probability := summary.failure_probability) is None:
+        return sentences(parts) or f"Miner's sum is {about(summary.miner)}."
+    doubt = f", and the tests cannot exclude {chance(bound)}" if (bound := summary.failure_probability_bound) else ""
+    parts.append(f"Under this load the probability of failure is {chance(probability)}{doubt}.")
+    for life in summary.life[:1]:
+        parts.append(f"If the load goes on, it {reaches(life.probability or 0, life.cycles, life.years)}.")
+    return sentences(parts)

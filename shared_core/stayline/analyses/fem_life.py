@@ -76,6 +76,8 @@ class FemLife(Analysis[FemLifeParams]):
         "gives the cycles to a crack, whose logarithm is expanded to second order. It holds for small variations and "
         "confined yielding, and takes no credit for the stress gradient at a notch."
     )
+    units = {"x": "m", "y": "m", "hot_spot.mean": "MPa", "hot_spot.nominal": "MPa", "displacement.mean": "m"}
+    units |= {"displacement.nominal": "m", "levels.mean": "cycles", "levels.nominal": "cycles"}
     params_model = FemLifeParams
     summary_model = FemLifeSummary
     example = {
@@ -85,9 +87,9 @@ class FemLife(Analysis[FemLifeParams]):
         "loads": {"axial": {"mean": 150, "cv": 0.03}},
         "strain_life": {
             "strength_coefficient": {"mean": 950, "cv": 0.03},
-            "strength_exponent": -0.09,
+            "strength_exponent": {"mean": -0.09},
             "ductility_coefficient": {"mean": 0.26, "cv": 0.1},
-            "ductility_exponent": -0.47,
+            "ductility_exponent": {"mean": -0.47},
         },
         "levels": {"high": {"max": 1, "min": -1}, "low": {"max": 1, "min": 0}},
     }

@@ -7,14 +7,13 @@ import pyarrow as pa
 from pydantic import Field, model_validator
 
 from stayline.analyses.inputs import Inputs
-from stayline.analyses.markov_levels import Label
 from stayline.analyses.markov_readings import numbers_in
 from stayline.analyses.references import Table
 from stayline.errors import InputError, TooLargeError, at
 from stayline.fem.body import Body, Held, Indices, Loaded, halves, signed_areas
 from stayline.fem.mesh_checks import check_supports, checked_boundary
 from stayline.hazard import Floats
-from stayline.schema import Count, Model, Number
+from stayline.schema import Count, Label, Model, Number
 from stayline.tables.kinds import TABLE
 
 MOST_TRIANGLES = 20_000

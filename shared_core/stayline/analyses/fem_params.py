@@ -5,12 +5,11 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from stayline.analyses.fem_mesh import MOST_LOADS, Mesh
-from stayline.analyses.markov_levels import Label
 from stayline.errors import at
 from stayline.fem.perturbation import Plane
 from stayline.fem.shapes import Bar, NotchedPlate, PlateWithHole
 from stayline.fem.variables import Variables
-from stayline.schema import Model, Number
+from stayline.schema import Label, Model, Number
 
 Geometry: TypeAlias = Annotated[Bar | PlateWithHole | NotchedPlate | Mesh, Field(discriminator="shape")]
 Factor: TypeAlias = Annotated[Number, Field(ge=-1e6, le=1e6)]

@@ -17,6 +17,7 @@ from stayline.length import identification
 from stayline.length.arma import Arma
 from stayline.length.identification import Candidate
 from stayline.notices import Notice
+from stayline.reports.words import about
 from stayline.schema import Count, Length, Model
 from stayline.tables.kinds import Kind, Role
 
@@ -60,6 +61,12 @@ class LengthDependence(Analysis[LengthDependenceParams]):
 
     kind = "length.dependence"
     title = "Identify dependence along a wire"
+    method = (
+        "The strengths of consecutive pieces of one wire are standardised, and taken as a stationary ARMA process "
+        "with the signs of Box and Jenkins. Each order up to the greatest is fitted by likelihood, and the least AIC "
+        "is chosen. Ljung and Box's test is applied to the pieces, and to what the process leaves unexplained."
+    )
+    units = {"mean": "MPa", "sd": "MPa"}
     params_model = LengthDependenceParams
     summary_model = LengthDependenceSummary
     example = {"data": {"columns": examples.synthetic_consecutive_pieces()}, "max_order": 1}
@@ -93,7 +100,7 @@ class LengthDependence(Analysis[LengthDependenceParams]):
         orders = pa.Table.from_pylist([{"ar": len(it.ar), "ma": len(it.ma), "aic": it.aic} for _, it in candidates])
         figure = correlation_figure(correlations, len(values), f"{len(values)} pieces; ARMA{summary.order}")
         tables = {"correlations": correlations, "orders": orders}
-        return Findings(summary, tables, {"correlations": figure}, list(_doubts(summary)))
+        return Findings(summary, tables, {"correlations": figure}, list(_doubts(summary)), _answer(summary))
 
     def _candidates(self, scores: Floats) -> Iterator[tuple[Arma, Candidate]]:
         every = range(self.params.max_order + 1)
@@ -112,3 +119,9 @@ def _doubts(summary: LengthDependenceSummary) -> Iterator[Notice]:
     if summary.dependence.largest_root > _NEARLY_A_TREND:
         message = "The process is barely stationary. A trend along the wire would look the same."
         yield Notice(code="nearly_not_stationary", message=message)
+
+
+def _answer(summary: LengthDependenceSummary) -> str:
+    verdict = "show no clear dependence" if summary.independent else "depend on one another"
+    order = "ARMA({}, {})".format(*summary.order)
+    return f"Neighbouring pieces {verdict} (p = {about(summary.independence_p_value)}). The process is {order}."

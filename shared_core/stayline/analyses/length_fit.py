@@ -17,6 +17,7 @@ from stayline.length.reference_length import ReferenceLength
 from stayline.length.strength import NormalStrength, WeibullStrength
 from stayline.length.strength_tests import Family, Line, StrengthTests
 from stayline.notices import Notice
+from stayline.reports.words import about
 from stayline.schema import Length, Model, Sparse, Unbounded
 from stayline.tables.kinds import Kind, Role
 
@@ -38,7 +39,9 @@ class LengthFitParams(Model):
     length_m: Length | None = None
     """The specimens' length, if the data have no such column."""
     model: Family = "normal"
+    """The law of strength at the reference length."""
     method: Literal["ml", "least_squares"] = "ml"
+    """Maximum likelihood, or least squares on probability paper."""
     reference_length_m: Length | None = None
     """Fixes the length at which strength is normal, or at which the Weibull law is stated."""
 
@@ -68,6 +71,13 @@ class LengthFit(Analysis[LengthFitParams]):
 
     kind = "length.fit"
     title = "Fit the length effect"
+    method = (
+        "A wire is taken as a chain of independent pieces, which breaks at the weakest. Strength is normal, or "
+        "Weibull, at one reference length, which is estimated with the other parameters unless it is given. Specimens "
+        "that did not break contribute their survival. The reference length is weakly identified, and its interval is "
+        "by profile likelihood."
+    )
+    units = {"mean": "MPa", "sd": "MPa", "scale": "MPa", "reference_length_interval": "m"}
     params_model = LengthFitParams
     summary_model = LengthFitSummary
     example = {"data": {"columns": examples.synthetic_strengths()}}
@@ -112,7 +122,13 @@ class LengthFit(Analysis[LengthFitParams]):
         profile = pa.table({"length_m": np.exp(search.grid), "log_likelihood": merits})
         paper = self._paper(strength)
         figures = {"probability_paper": paper_figure(paper, strength), "profile": profile_figure(profile)}
-        return Findings(summary, {"probability_paper": paper, "profile": profile}, figures, list(self._doubts(summary)))
+        return Findings(
+            summary,
+            {"probability_paper": paper, "profile": profile},
+            figures,
+            list(self._doubts(summary)),
+            _answer(summary),
+        )
 
     def _rivals(self) -> Iterator[tuple[str, Rival]]:
         rivals: dict[str, tuple[Family, float, int]] = {
@@ -157,3 +173,12 @@ def _law(family: Family, line: Line, length_m: float) -> NormalStrength | Weibul
         return WeibullStrength(scale=np.exp(line.location), shape=1 / line.scale, length_m=length_m)
     except ValidationError:
         raise FitError(f"the tests give no usable {family} law; check their units and scatter", field="data") from None
+
+
+def _answer(summary: LengthFitSummary) -> str:
+    law = summary.strength
+    if isinstance(law, NormalStrength):
+        found = f"normal, with a mean of {about(law.mean)} MPa and a deviation of {about(law.sd)}"
+    else:
+        found = f"Weibull, with a scale of {about(law.scale)} MPa and a shape of {about(law.shape)}"
+    return f"At a length of {about(law.length_m)} m, strength is {found}."

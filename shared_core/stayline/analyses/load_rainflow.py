@@ -15,6 +15,7 @@ from stayline.loads.spectra import Origin
 from stayline.loads.tally import Counter, Counting, Tally
 from stayline.loads.units import doubt_unit
 from stayline.notices import Notice
+from stayline.reports.words import about
 from stayline.schema import Cycles, Number, Positive, Sparse
 
 MOST_CYCLES = 250_000
@@ -23,11 +24,13 @@ _MOST_CHANNELS = 100
 
 class RainflowParams(Counting):
     signal: Table
+    """The record to count."""
     channel: ChannelChoice | None = None
     """A name, or a position from 1 not counting time. By default, every channel."""
     slopes: Annotated[list[Annotated[Number, Field(ge=0.1, le=30)]], Field(max_length=10)] = [3.0, 5.0]
     """The exponents `m` of the moments and the equivalent ranges."""
     equivalent_cycles: Cycles = 2e6
+    """At which to give the equivalent ranges."""
     bin_width: Annotated[Positive, Field(ge=1e-12, le=1e12)] | None = None
     """Of the histogram and the matrix, in MPa. By default a power of two that gives at most 64 bins."""
     sample_rate_hz: SampleRate | None = None
@@ -60,6 +63,12 @@ class Rainflow(Analysis[RainflowParams]):
 
     kind = "load.rainflow"
     title = "Rainflow count"
+    method = (
+        "Cycles are counted exactly by the four-point method, with no quantising. The ends of the record are "
+        "reversals, plateaus collapse, and missing samples are skipped. The reversals that close no cycle count as "
+        "half cycles, as in ASTM E1049, unless they are repeated or discarded. Any gate and any correction for mean "
+        "stress apply to the counted cycles."
+    )
     params_model = RainflowParams
     summary_model = RainflowSummary
     example = {"signal": {"columns": examples.synthetic_record()}}
@@ -92,7 +101,7 @@ class Rainflow(Analysis[RainflowParams]):
                 message = f"{channel!r} has too many cycles to list; its spectrum still holds them all."
                 warnings.append(Notice(code="cycles_not_listed", message=message))
         summary = RainflowSummary(channels=[ChannelCount(**row) for row in rows], **(rows[0] if len(rows) == 1 else {}))
-        return Findings(summary, tables, figures, warnings)
+        return Findings(summary, tables, figures, warnings, _answer(summary.channels))
 
     def _figures_of(self, channel: str, tally: Tally, years: float | None) -> dict[str, Any]:
         if not np.isfinite(tally.moments).all():
@@ -128,3 +137,12 @@ class Rainflow(Analysis[RainflowParams]):
             "histogram": pa.table({"range_low": edges[:-1], "range_high": edges[1:], "cycles": histogram}),
             "matrix": pa.table({name: edge * width for name, edge in cells.items()} | {"cycles": tally.matrix.cycles}),
         }
+
+
+def _answer(channels: list[ChannelCount]) -> str:
+    worst = max(channels, key=lambda row: row.max_range)
+    which = (
+        f"Of {len(channels)} channels, {worst.channel!r} has the greatest range. It" if channels[1:] else "The record"
+    )
+    cycles = f"{worst.cycles:,.1f}".removesuffix(".0")
+    return f"{which} has {cycles} cycles in {worst.samples:,} samples, with ranges up to {about(worst.max_range)} MPa."

@@ -16,7 +16,7 @@ from stayline.markov.matching import Moments, match
 from stayline.markov.sequence import Ints
 from stayline.markov.transition import MOST_STATES
 from stayline.notices import Notice
-from stayline.schema import Count, Model, Number, Positive
+from stayline.schema import Count, Label, Model, Number, Positive
 from stayline.sn.field import SnField
 from stayline.tables.kinds import TABLE
 from stayline.tendon.loading import Loading
@@ -27,8 +27,6 @@ _MOST_CELLS = 2000
 
 States: TypeAlias = Annotated[Count, Field(ge=2, le=MOST_STATES)]
 Share: TypeAlias = Annotated[Number, Field(ge=0, le=1)]
-# A full stop separates the parts of a parameter's path.
-Label: TypeAlias = Annotated[str, Field(min_length=1, max_length=60, pattern=r"^[^.\x00-\x1f\x7f]+$")]
 Order: TypeAlias = Literal["given", "all", "sample", "random"]
 
 

@@ -238,16 +238,13 @@ class MarkovLife(Analysis[MarkovLifeParams]):
     def _levels(self) -> pa.Table:
         load = self._load
         mean, variance = np.array([Moments.of(level) for level in load.advance]).T
-        return pa.table({"level": load.names, "share": load.shares, **_lives(mean, variance)})
+        return pa.table({"level": load.names, "share": load.shares, "mean_life": mean, "variance_life": variance})
 
     def _orders_table(self, tally: Tally) -> pa.Table:
         names = [f"{self._load.names[level]} x {cycles}" for level, cycles in self._blocks]
         orders = [", ".join(names[label] for label in order) for order in self._study.orders]
-        return pa.table({"order": orders, **_lives(self._age + tally.moments[:, 0], tally.moments[:, 1])})
-
-
-def _lives(mean: Floats, variance: Floats) -> dict[str, pa.Array]:
-    return {"mean_life": pa.array(mean, mask=np.isinf(mean)), "variance_life": pa.array(variance, mask=np.isinf(mean))}
+        mean, variance = tally.moments.T
+        return pa.table({"order": orders, "mean_life": self._age + mean, "variance_life": variance})
 
 
 def _answer(summary: MarkovLifeSummary) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
-from pydantic import BaseModel, Discriminator, Field, Tag, model_validator
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from stayline.errors import InputError
 from stayline.length.arma import Arma
@@ -31,6 +31,8 @@ class ChannelRef(Model):
 
 class JobRef(Model):
     """The result of another job, which need not have finished."""
+
+    model_config = ConfigDict(json_schema_extra=lambda schema, model: schema.update({"x-kinds": list(model.kinds)}))
 
     job: Name
 

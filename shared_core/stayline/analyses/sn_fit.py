@@ -12,6 +12,7 @@ from stayline.analyses.base import Analysis, Findings, Part
 from stayline.analyses.references import Table
 from stayline.analyses.sn_fit_summary import DetailCategory, Prediction, Ranked, SnFitSummary, WeakestLink
 from stayline.errors import FitError, InputError, TooLargeError
+from stayline.reports.words import about, chance, lifetime, sentences
 from stayline.schema import Confidence, Count, Length, Seed
 from stayline.seeds import shard_sizes, shard_stream
 from stayline.sn import diagnostics
@@ -38,11 +39,13 @@ class SnFitParams(Estimator):
     """The specimens' length, without which the field cannot be scaled to a tendon. If the tests have a `length_m`
     column, this is the length for which to state the field; by default their shortest."""
     predict: Annotated[list[Question], Field(max_length=50)] = []
+    """Give two of stress range, cycles and probability, and get the third with its bounds."""
     confidence: Confidence | None = None
     """Asks for bounds. It is 0.95 if there is something to `predict`, or a `bootstrap`."""
     bootstrap: Annotated[Count, Field(ge=100, le=5000)] | None = None
     """Replicates. Without them, bounds are by profile likelihood, or exact for least squares."""
     seed: Seed | None = None
+    """Drawn and recorded if not given."""
 
     @property
     def is_sampled(self) -> bool:
@@ -62,6 +65,14 @@ class SnFit(Analysis[SnFitParams]):
 
     kind = "sn.fit"
     title = "Fit an S-N field"
+    method = (
+        "The model gives the distribution of life at every stress range. Unless the method is least squares or the "
+        "classical two-stage one, it is fitted by likelihood, to which a failure contributes its density and a run- "
+        "out its survival. The default for Castillo's field adds a small penalty that keeps the Weibull shape from 1. "
+        "Specimens are taken as independent, and a longer one as a chain of shorter ones. Bounds are by profile "
+        "likelihood, by parametric bootstrap, or exact for least squares, and take the model as right."
+    )
+    units = {"strength": "MPa"}
     params_model = SnFitParams
     summary_model = SnFitSummary
     example = {"data": {"columns": examples.wire_test_columns()}, "model": "castillo", "length_m": 1.96}
@@ -152,7 +163,7 @@ class SnFit(Analysis[SnFitParams]):
         )
         own_tables, figures = sn_fit_report.exhibits(summary, specimens, bounds)
         warnings = list(sn_fit_report.doubts(summary, self._fit, specimens, params.bootstrap or 0))
-        return Findings(summary, own_tables | tables, figures, warnings)
+        return Findings(summary, own_tables | tables, figures, warnings, _answer(summary))
 
     def _bounds(self, replicates: list[SnField], confidence: float) -> Bounds | ExactBounds | None:
         params, fit = self.params, self._fit
@@ -187,3 +198,22 @@ def _best_of(rivals: list[Ranked]) -> tuple[Estimator, list[Ranked]]:
 def _predict(question: Question, field: SnField, bounds: Bounds | ExactBounds | None) -> Prediction:
     ends = dict(zip(("lower_bound", "upper_bound"), bounds.of_answer(question), strict=True)) if bounds else {}
     return Prediction(**dict(question) | {question.unknown: question.from_log(question.log_answer(field))}, **ends)
+
+
+def _answer(summary: SnFitSummary) -> str:
+    field, limit, earned = summary.field, summary.endurance_limit, summary.detail_category
+    chosen = "is the best by AIC for" if summary.ranking else "is fitted to"
+    parts = [f"The model {field.model!r} {chosen} {summary.specimens} tests, with {summary.runouts} run-outs."]
+    if limit:
+        ends = summary.intervals.get("endurance_limit")
+        doubt = f" ({chance(summary.confidence or 0)} interval {about(ends[0])} to {about(ends[1])})" if ends else ""
+        parts.append(f"The endurance limit is {about(limit)} MPa{doubt}.")
+    if earned:
+        parts.append(
+            f"The tests earn {f'category {earned.category}' if earned.category else 'no category'} of EN 1993."
+        )
+    elif field.has_scatter and field.tested_stress_range:
+        middle = float(f"{np.sqrt(np.prod(field.tested_stress_range)):.2g}")
+        life = float(field.life(0.05, middle))
+        parts.append(f"At {middle:g} MPa, 5% of specimens fail within {lifetime(life)}." * bool(np.isfinite(life)))
+    return sentences(parts)

@@ -12,16 +12,21 @@ from stayline.analyses.references import FieldOrFit
 from stayline.errors import InputError
 from stayline.figures.laboratory import kitagawa_figure
 from stayline.notices import Notice
+from stayline.reports.words import about, chance, lifetime
 from stayline.schema import Cycles, Model, Number, Probability
 
 
 class KitagawaParams(Model):
     field: FieldOrFit
+    """Of the uncracked material."""
     threshold_intensity: Annotated[Number, Field(ge=0.01, le=1000)]
     """The threshold range of stress intensity, in MPa times the square root of a metre."""
     geometry_factor: Annotated[Number, Field(ge=0.1, le=20)] = 1.0
+    """`Y`, in the stress intensity `Y s sqrt(pi a)`."""
     cycles: Cycles | Annotated[list[Cycles], Field(min_length=1, max_length=6)]
+    """The life, or several."""
     probabilities: Annotated[list[Probability], Field(min_length=1, max_length=10)] = [0.05, 0.5]
+    """Of failure within that life."""
     crack_lengths_m: Annotated[list[Annotated[Number, Field(ge=0, le=10)]], Field(max_length=100)] = []
     """At which to give the stress range."""
 
@@ -49,6 +54,11 @@ class SnKitagawa(Analysis[KitagawaParams]):
 
     kind = "sn.kitagawa"
     title = "Kitagawa-Takahashi diagram"
+    method = (
+        "El Haddad's intrinsic crack length joins the field's stress range for an uncracked part to the threshold of "
+        "linear elastic fracture mechanics. Each probability and life has its own curve. The threshold and the "
+        "geometry factor are taken as exact, so all the scatter is that of the field."
+    )
     params_model = KitagawaParams
     summary_model = KitagawaSummary
     example = {"field": examples.WIRE_FIELD, "threshold_intensity": 4, "cycles": 2e6, "crack_lengths_m": [2e-4]}
@@ -82,5 +92,16 @@ class SnKitagawa(Analysis[KitagawaParams]):
         )
         warnings = [beyond for curve in curves if not low <= curve.plain_stress_range <= high]
         return Findings(
-            KitagawaSummary(curves=curves), {"curves": table}, {"kitagawa": kitagawa_figure(table)}, warnings
+            KitagawaSummary(curves=curves),
+            {"curves": table},
+            {"kitagawa": kitagawa_figure(table)},
+            warnings,
+            _answer(curves[0]),
         )
+
+
+def _answer(curve: KitagawaCurve) -> str:
+    return (
+        f"For {chance(curve.probability)} failures in {lifetime(curve.cycles)}, an uncracked part bears "
+        f"{about(curve.plain_stress_range)} MPa. The intrinsic crack is {about(1e3 * curve.intrinsic_length_m)} mm."
+    )

@@ -13,6 +13,7 @@ from stayline.errors import InputError, TooLargeError
 from stayline.figures.laboratory import plan_figure
 from stayline.hazard import Floats
 from stayline.notices import Notice
+from stayline.reports.words import about
 from stayline.schema import Count, Cycles, Model, Number, Positive, Seed, Stress, explain
 from stayline.seeds import shard_sizes, shard_stream
 from stayline.sn.estimator import Estimator, LikelihoodModel, Method
@@ -26,10 +27,13 @@ class PlanParams(Model):
     field: FieldOrFit
     """Taken as the truth."""
     lowest_stress: Stress
+    """The lowest range to test."""
     highest_stress: Stress
+    """The highest."""
     levels: Annotated[Count, Field(ge=2, le=50)] = 5
     """Evenly spaced. Specimens that do not divide among them go to the lowest."""
     specimens: Annotated[list[Annotated[Count, Field(ge=6, le=500)]], Field(min_length=1, max_length=20)]
+    """Sizes of programme to try."""
     runouts: Annotated[list[Annotated[Count, Field(ge=0)]], Field(min_length=1, max_length=100)] | None = None
     """Numbers of run-outs to try: the tests stop when only so many are left."""
     max_runout_share: Annotated[Number, Field(ge=0, le=0.9)] | None = None
@@ -39,7 +43,9 @@ class PlanParams(Model):
     model: LikelihoodModel | None = None
     """To fit. By default the field's own."""
     methods: Annotated[list[Method], Field(min_length=1, max_length=4)] | None = None
+    """Estimators to compare. By default the model's own."""
     repeats: Annotated[Count, Field(ge=20, le=100_000)] = 1000
+    """Simulations of each design."""
     probabilities: (
         Annotated[list[Annotated[Number, Field(ge=0, le=0.99)]], Field(min_length=1, max_length=10)] | None
     ) = None
@@ -49,9 +55,13 @@ class PlanParams(Model):
     target: Literal["life", "endurance_limit"] = "life"
     """Whose mean squared error is a design's `error`: that of `ln N`, or the limit's relative to itself."""
     hourly_rate: Positive = 15.0
+    """Of the testing machine, in any currency."""
     frequency_hz: Positive = 10.0
+    """Of the loading."""
     setup_hours: Annotated[Number, Field(ge=0)] = 1.0
+    """For each specimen."""
     seed: Seed | None = None
+    """Drawn and recorded if not given."""
 
     @model_validator(mode="after")
     def _check_programmes(self) -> Self:
@@ -110,6 +120,12 @@ class SnPlan(Analysis[PlanParams]):
 
     kind = "sn.plan"
     title = "Plan a test programme"
+    method = (
+        "The given field is taken as the truth. Each design is simulated many times, with the same specimens for "
+        "designs of one size, and fitted again. Its error is the mean squared error of the logarithm of the chosen "
+        "lives, or of the endurance limit, over the fits that succeed. Its cost is the median of the rate times the "
+        "hours of running and setting up. The best design has the least product of the two."
+    )
     params_model = PlanParams
     summary_model = PlanSummary
     example = {
@@ -187,7 +203,7 @@ class SnPlan(Analysis[PlanParams]):
         titles = {"error": "Mean squared error", "cost": "Cost", "error_times_cost": "Error times cost"}
         drawn = {name: plan_figure(table, name, title, self.params.target) for name, title in titles.items()}
         none = Notice(code="no_usable_design", message="In every design more than a tenth of the fits failed.")
-        return Findings(summary, {"designs": table}, drawn, [] if best else [none])
+        return Findings(summary, {"designs": table}, drawn, [] if best else [none], _answer(best))
 
     def _design(self, trials: _Trials, spent: Floats, estimates: Floats) -> Design:
         params, count = self.params, len(trials.programme.stress)
@@ -216,3 +232,10 @@ class SnPlan(Analysis[PlanParams]):
             error_times_cost=error and error * cost,
             estimates=accuracy,
         )
+
+
+def _answer(best: Design | None) -> str:
+    if best is None:
+        return "No design can be recommended."
+    design = f"{best.specimens} specimens with {best.runout_share:.0%} run-outs, by the method {best.method!r}"
+    return f"The least error for its cost comes from {design}. It costs about {about(best.cost)}."

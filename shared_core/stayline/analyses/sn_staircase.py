@@ -11,6 +11,7 @@ from stayline.analyses.references import Table
 from stayline.errors import FitError, InputError
 from stayline.figures.laboratory import limit_curve_figure, staircase_figure
 from stayline.notices import Notice
+from stayline.reports.words import about, chance, sentences
 from stayline.schema import Count, Model, Number, Sparse, Stress
 from stayline.sn import staircase
 from stayline.sn.staircase import Staircase
@@ -34,6 +35,7 @@ class StaircaseParams(Model):
     method: Literal[
         "dixon_mood", "small_sample", "parallel", "probit", "transformed", "step", "prot", "thermographic"
     ] = "dixon_mood"
+    """How the tests were run, and so how they are read."""
     failures_in_a_row: Annotated[Count, Field(ge=1, le=10)] | None = None
     """That step the stress down, under the `transformed` rule. By default 2."""
     exponent: Annotated[Number, Field(gt=0, le=2)] | None = None
@@ -67,6 +69,13 @@ class SnStaircase(Analysis[StaircaseParams]):
 
     kind = "sn.staircase"
     title = "Fatigue limit tests"
+    method = (
+        "The fatigue limit is taken as normally distributed among specimens, each of which is tested once. Dixon and "
+        "Mood's formulas use the rarer outcome of an evenly stepped staircase. The small-sample, parallel and "
+        "transformed methods average the levels that their rule visits. Probit and step tests are fitted by "
+        "likelihood, and Prot's and the thermographic curve by least squares."
+    )
+    units = {"mean": "MPa", "sd": "MPa", "standard_error": "MPa", "step": "MPa"}
     params_model = StaircaseParams
     summary_model = StaircaseSummary
     example = {
@@ -92,7 +101,7 @@ class SnStaircase(Analysis[StaircaseParams]):
         else:
             figure = staircase_figure(self._stress, self._failed, summary.mean, method)
         tests = table.replace_schema_metadata().add_column(0, "test", pa.array(np.arange(len(table)) + 1))
-        return Findings(summary, {"tests": tests}, {"tests": figure}, list(self._doubts(summary)))
+        return Findings(summary, {"tests": tests}, {"tests": figure}, list(self._doubts(summary)), _answer(summary))
 
     def _dixon_mood(self) -> dict[str, Any]:
         tests = Staircase(self._stress, self._failed).checked()
@@ -153,3 +162,10 @@ class SnStaircase(Analysis[StaircaseParams]):
         if summary.sd and (step := summary.constants.get("step")) and not 0.5 <= step / summary.sd <= 1.88:
             message = f"The step is {step / summary.sd:.2g} deviations, too far from 1 for the formula for sd to hold."
             yield Notice(code="poor_step", message=message)
+
+
+def _answer(summary: StaircaseSummary) -> str:
+    share = "" if summary.probability == 0.5 else f", at which {chance(summary.probability)} fail,"
+    scatter = f", with a deviation of {about(summary.sd)}" if summary.sd else ""
+    following = f"Test next at {about(summary.next_level)} MPa." if isinstance(summary.next_level, float) else ""
+    return sentences([f"The fatigue limit{share} is {about(summary.mean)} MPa{scatter}.", following])

@@ -16,15 +16,13 @@ from stayline.reliability.planning import require_tractable
 from stayline.reliability.space import Space
 from stayline.reliability.system import WHOLE, Component, Group, System
 from stayline.reliability.variables import Constant, Distribution, Normal, Variable
-from stayline.schema import Count, Model, Number, Positive, Seed
+from stayline.schema import Count, Label, Model, Number, Positive, Seed
 
 MOST_PARTS = 500
 MOST_CELLS = 1000
 _MOST_CHARACTERS = 200_000
 
 Identifier: TypeAlias = Annotated[str, Field(max_length=80, pattern=f"^{NAME}$")]
-# A dot would be ambiguous in the path of a parameter.
-Label: TypeAlias = Annotated[str, Field(max_length=80, pattern=r"^[^.\x00-\x1f\x7f]+$")]
 Method: TypeAlias = Literal["auto", "monte_carlo", "importance_sampling", "subset_simulation", "form", "sorm"]
 
 

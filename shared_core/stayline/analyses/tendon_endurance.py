@@ -14,6 +14,7 @@ from stayline.analyses.tendon_params import MOST_WIRES, Samples, TendonParams
 from stayline.figures.tendon_life import endurance_figure
 from stayline.length.pieces import Pieces
 from stayline.notices import Notice
+from stayline.reports.words import chance, lifetime, number, sentences
 from stayline.schema import Count, Cycles, Length, Model, Number, Probability, Sparse, Stress, Unbounded
 from stayline.tendon.endurance import PILOT_TENDONS, at_stress, design_stress, roughly_at_stress
 from stayline.tendon.loading import Loading
@@ -46,6 +47,7 @@ class TendonEnduranceParams(TendonParams):
     probabilities: Annotated[list[Probability], Field(max_length=20)] = [0.05, 0.5]
     """Of failure within that life."""
     qualification: Qualification | None = None
+    """A test whose chance of being passed is wanted."""
     samples: Samples = 200_000
     """Tendons to simulate at each trial stress."""
 
@@ -86,6 +88,13 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
 
     kind = "tendon.endurance"
     title = "Design stress range of a tendon"
+    method = (
+        "The tendon is that of the analysis of life: independent wires under an equally shared, constant load, spent "
+        "at the stated break. The same simulated tendons meet every trial stress, and the stress is sought at which "
+        "the asked share fails within the life. A qualification test is the same calculation for its own specimen. "
+        "Intervals cover sampling alone, and the field is taken as exact."
+    )
+    units = {"value": "MPa"}
     params_model = TendonEnduranceParams
     summary_model = TendonEnduranceSummary
     example = {
@@ -125,11 +134,11 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
         summary = TendonEnduranceSummary(stress_range=rows, cycles=params.cycles, breaks=params.fatal_break, **extras)
         centre = found[0][1] if found else params.qualification.stress_range if params.qualification else None
         if centre is None:
-            return Findings(summary, warnings=warnings)
+            return Findings(summary, warnings=warnings, answer=_answer(summary))
         curves = self._curves(centre)
         caption = f"{params.wires} wires, {params.length_m:g} m; spent at break {params.fatal_break}"
         figure = endurance_figure(curves, params.cycles, [stress for _, stress in found], caption)
-        return Findings(summary, {"tendon_sn": curves}, {"tendon_sn": figure}, warnings)
+        return Findings(summary, {"tendon_sn": curves}, {"tendon_sn": figure}, warnings, _answer(summary))
 
     def _qualify(self, test: Qualification, warnings: list[Notice]) -> QualificationOutcome:
         params, allowed = self.params, test.allowed_breaks(self.params.wires)
@@ -156,3 +165,15 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
             distribution = simulate(trial, trial.sample_dependence(seed, 0), seed, PILOT_TENDONS, probabilities[0])
             rows += zip([stress] * len(probabilities), probabilities, *distribution.life(probabilities), strict=True)
         return pa.table(list(np.transpose(rows)), names=["stress_range", "probability", "cycles", "low", "high"])
+
+
+def _answer(summary: TendonEnduranceSummary) -> str:
+    parts = [
+        f"The probability of failure within {lifetime(summary.cycles)} is {chance(row.probability)} at "
+        + (f"a range of {number(row.value)} MPa." if row.value is not None else "no range, however great.")
+        for row in summary.stress_range[:1]
+    ]
+    if test := summary.qualification:
+        value = chance(test.pass_probability) if test.pass_probability else f"below {chance(test.interval[1])}"
+        parts.append(f"The chance of passing the qualification test is {value}.")
+    return sentences(parts)

@@ -16,6 +16,7 @@ from stayline.analyses.tendon_params import TendonParams
 from stayline.errors import InputError
 from stayline.figures.tendon_life import breaks_figure, life_figure
 from stayline.hazard import Floats
+from stayline.reports.words import chance, lifetime, reaches, sentences
 from stayline.schema import Confidence, Cycles, Number, Positive, Stress
 from stayline.seeds import setup_stream, shard_sizes, shard_stream
 from stayline.sn.field import SnField
@@ -38,6 +39,7 @@ class TendonLifeParams(TendonParams):
     cycles_per_year: Annotated[Number, Field(ge=1e-3, le=1e12)] | None = None
     """By default that of a counted record or a live channel."""
     at_years: Annotated[list[Annotated[Positive, Field(le=1e6)]], Field(max_length=100)] = []
+    """Ages in years at which to give the probability of failure."""
     confidence: Confidence = 0.95
     """Of the bounds from the test data, which a bootstrapped fit gives."""
     asymptotic: StrictBool = False
@@ -57,6 +59,14 @@ class TendonLife(Analysis[TendonLifeParams]):
 
     kind = "tendon.life"
     title = "Fatigue life of a tendon"
+    method = (
+        "Each wire fails at its weakest piece, and wires are independent of one another. The total load is constant "
+        "and equally shared, so each break raises the stress in the survivors. The tendon is spent at the stated "
+        "break. Its life is simulated, with weak tendons drawn more often and weighted back where small probabilities "
+        "are asked for. An interval covers sampling alone. A confidence bound, which needs a bootstrapped fit, covers "
+        "the scarcity of the tests, but not a wrong model. Friction, bending and corrosion are not modelled."
+    )
+    units = {"life.interval": "cycles", "life.bounds": "cycles", "life.confidence_bound": "cycles"}
     params_model = TendonLifeParams
     summary_model = TendonLifeSummary
     example = {
@@ -130,7 +140,7 @@ class TendonLife(Analysis[TendonLifeParams]):
             *([] if exact else [tendon_notices.NO_BOUNDS]),
             *self._notices,
         ]
-        return Findings(summary, {"life_cdf": cdf, "breaks": breaks}, figures, warnings)
+        return Findings(summary, {"life_cdf": cdf, "breaks": breaks}, figures, warnings, _answer(summary))
 
     def _summarise(self, distribution: LifeDistribution, bounds: LifeBounds | None) -> TendonLifeSummary:
         params, sequence, ever = self.params, self._sequence, distribution.ever_fails
@@ -194,3 +204,20 @@ class TendonLife(Analysis[TendonLifeParams]):
             poisson=beside_simulated(asymptotic.poisson_life(self._sequence, probabilities)),
             gumbel=beside_simulated(asymptotic.gumbel_life(self._sequence, probabilities, self._tendon.pieces.count)),
         )
+
+
+def _answer(summary: TendonLifeSummary) -> str:
+    parts = []
+    if summary.life:
+        first = min(summary.life, key=lambda life: life.probability)
+        parts.append(f"The tendon's probability of failure {reaches(first.probability, first.cycles, first.years)}.")
+        if first.remaining_cycles:
+            parts.append(f"That is {lifetime(first.remaining_cycles, first.remaining_years)} from now.")
+        if first.confidence_bound is not None and summary.confidence:
+            bound = lifetime(first.confidence_bound)
+            parts.append(f"With {chance(summary.confidence)} confidence the tests support only {bound}.")
+    for row in summary.failure[:1]:
+        value = chance(row.probability) if row.probability else f"below {chance(row.interval[1])}"
+        doubt = f", and the tests cannot exclude {chance(row.confidence_bound)}" if row.confidence_bound else ""
+        parts.append(f"By {lifetime(row.cycles, row.years)} the probability is {value}{doubt}.")
+    return sentences(parts) or "The tables give the distribution of the tendon's life."

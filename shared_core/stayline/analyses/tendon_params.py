@@ -26,6 +26,7 @@ Probabilities: TypeAlias = Annotated[list[Probability], Field(max_length=100)]
 
 class WireParams(Model):
     wires: Annotated[Count, Field(ge=1, le=MOST_WIRES)]
+    """In parallel, sharing the load equally."""
     length_m: Length
     """The tendon's free length."""
     dependence: DependenceOrFit | None = None

@@ -17,6 +17,7 @@ from stayline.length.pieces import MOST_DEPENDENT_PIECES, Pieces
 from stayline.length.strength import NormalStrength, Strength
 from stayline.length.wire_strength import WireStrength
 from stayline.notices import Notice
+from stayline.reports.words import chance, number
 from stayline.schema import Count, Model, Sparse, Stress
 from stayline.seeds import setup_stream
 from stayline.tendon.bundle import Bundle
@@ -29,6 +30,7 @@ class TendonStrengthParams(WireParams):
     strength: StrengthOrFit
     """The law of one piece."""
     wires: Annotated[Count, Field(ge=1, le=MOST_WIRES)] = 1
+    """In parallel, sharing the load equally."""
     at_stress: Annotated[list[Stress], Field(max_length=100)] = []
     """Stresses per wire at which to give the probability of failure."""
     samples: Samples = 1_000_000
@@ -73,6 +75,13 @@ class TendonStrength(Analysis[TendonStrengthParams]):
 
     kind = "tendon.strength"
     title = "Static strength of a tendon"
+    method = (
+        "Each wire breaks at its weakest piece, and wires are independent of one another. They are brittle and share "
+        "the load equally, so the bundle's strength follows Daniels's exact distribution. Only dependent pieces need "
+        "sampling, and only then is there an interval. The strength of a piece is taken as exact, and friction "
+        "between the wires is ignored."
+    )
+    units = {"value": "MPa", "difference": "MPa"}
     params_model = TendonStrengthParams
     summary_model = TendonStrengthSummary
     example = {"strength": {"mean": 1800, "sd": 82.8, "length_m": 1}, "wires": 200, "length_m": 25, "seed": 1}
@@ -112,7 +121,9 @@ class TendonStrength(Analysis[TendonStrengthParams]):
             "by_length": size_figure(tables["by_length"], "Strength against length", "Length (m)", count),
             "by_wires": size_figure(tables["by_wires"], "Strength against number of wires", "Wires", length),
         }
-        return Findings(summary, tables, figures, [_NO_STRENGTH] * any(row.value == 0 for row in strengths))
+        return Findings(
+            summary, tables, figures, [_NO_STRENGTH] * any(row.value == 0 for row in strengths), _answer(summary)
+        )
 
     def _comparisons(self, bundle: Bundle, pieces: Pieces, probabilities: Floats) -> dict[str, Floats]:
         if bundle.wires > 1:
@@ -148,3 +159,10 @@ _NO_STRENGTH = Notice(
     message="The normal law gives a negative strength at this length and probability, which is shown as 0. It cannot "
     "describe wires so long; estimate the reference length with length.fit, or use a Weibull law.",
 )
+
+
+def _answer(summary: TendonStrengthSummary) -> str:
+    rows = [(row.probability, row.value) for row in summary.strength[:2]]
+    rows += [(row.probability, row.stress) for row in summary.failure[:1]]
+    points = ", and ".join(f"{chance(probability)} at {number(stress)} MPa" for probability, stress in rows)
+    return f"The probability of rupture is {points} in each wire." if rows else "The tables give the tendon's strength."

@@ -44,14 +44,17 @@ class Questions(Factors):
     rule: Literal["miner", "probability"] = "miner"
     """What is carried from one stress to the next: the Miner number, or the probability level."""
     variant: Variant = "standard"
+    """Of the curve below its knee, or of the rule by which damage adds up."""
     corten_dolan_slope: Annotated[Positive, Field(le=100)] | None = None
     """Of the line through the life at the greatest range. By default 0.85 of the field's upper slope."""
     marco_starkey: Exponents | None = None
+    """The exponents of that variant."""
     probabilities: Annotated[list[Probability], Field(max_length=100)] | None = None
     """At which to give the life. By default 5% and 50%, if the field has scatter."""
     at_years: Annotated[list[Annotated[Positive, Field(le=1e6)]], Field(max_length=100)] = []
     """Ages at which to give the probability of failure, if the same loading goes on."""
     equivalent_cycles: Cycles = 2e6
+    """At which to give the equivalent range."""
 
     @model_validator(mode="after")
     def _check_variant(self) -> Self:

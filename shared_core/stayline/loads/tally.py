@@ -34,6 +34,7 @@ class Counting(Model):
     gate: Annotated[Number, Field(ge=0)] = 0.0
     """Counted cycles of a smaller range, in MPa, are dropped."""
     mean_stress: MeanStressRule | None = None
+    """Corrects each cycle's range for its mean."""
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,7 @@ class Estimator(Model):
     life_distribution: Distribution = "normal"
     """For `random_fatigue_limit`."""
     limit_distribution: Distribution = "normal"
+    """Of the log of its fatigue limit. `sev` is the smallest extreme value law."""
     environment: Literal["air", "seawater_cp", "free_corrosion"] = "air"
     """For `dnv`."""
 

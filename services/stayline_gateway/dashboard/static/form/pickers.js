@@ -1,0 +1,35 @@
+// Controls for what the catalogue holds. Each is filled in when its list arrives.
+
+import { get, titleOf } from "../api.js";
+import { h, options, when } from "../dom.js";
+
+const MOST = { limit: 200 };
+
+function picker(chosen, loading) {
+  const select = options([["", "Choose …"], ...(chosen ? [[chosen, chosen]] : [])], chosen);
+  const fill = (choices) => {
+    for (const [value, text] of choices) {
+      const option = [...select.options].find((one) => one.value === value) ?? select.appendChild(h("option", { value }));
+      option.text = text;
+    }
+    if (select.length === 1) select.options[0].text = "There is none yet";
+  };
+  loading.then(fill, (error) => (select.options[0].text = `Cannot be listed: ${error.message}`));
+  return select;
+}
+
+export function datasetPicker(chosen) {
+  const describe = ({ id, name, version, kind, rows }) => [id, `${name}, version ${version} (${kind}, ${rows} rows)`];
+  return picker(chosen, get(["datasets"], MOST).then((page) => page.items.map(describe)));
+}
+
+export function channelPicker(chosen) {
+  return picker(chosen, get(["channels"], { ...MOST, order: "risk" }).then((page) => page.items.map(({ name }) => [name, name])));
+}
+
+export function jobPicker(chosen, kinds) {
+  const pages = Promise.all((kinds.length ? kinds : [""]).map((kind) => get(["jobs"], { ...MOST, kind })));
+  const usable = (job) => !["failed", "cancelled"].includes(job.state) && job.kind !== "channel.batch";
+  const describe = (job) => [job.id, `${job.labels.name ?? titleOf(job.kind)}, ${when(job.created_at)} (${job.id.slice(0, 10)})`];
+  return picker(chosen, pages.then((all) => all.flatMap((page) => page.items).filter(usable).map(describe)));
+}

@@ -1,0 +1,46 @@
+// Reading a JSON Schema as the service writes it.
+
+export function resolve(schema, root) {
+  if (!schema.$ref) return schema;
+  const { $ref, ...own } = schema;
+  return { ...root.$defs[$ref.split("/").pop()], name: $ref.split("/").pop(), ...own };
+}
+
+// The forms that a value may take, with nested unions flattened, and without null.
+export function variants(schema, root) {
+  const whole = resolve(schema, root);
+  const members = whole.anyOf ?? whole.oneOf;
+  if (members) return members.flatMap((member) => variants(member, root));
+  return whole.type === "null" ? [] : [whole];
+}
+
+export const valuesOf = (schema) => Object.values(schema.patternProperties ?? {})[0] ?? schema.additionalProperties;
+export const tagOf = (schema) => Object.entries(schema.properties ?? {}).find(([, property]) => "const" in property);
+export const isEmpty = (value) => value === undefined || value === null;
+
+export function fits(schema, value) {
+  if (Array.isArray(value)) return schema.type === "array";
+  if (typeof value !== "object") return !["object", "array"].includes(schema.type);
+  if (!schema.properties) return schema.type === "object";
+  const [name, tag] = tagOf(schema) ?? [];
+  if (name in value && value[name] !== tag.const) return false;
+  return Object.keys(value).every((key) => key in schema.properties) && (schema.required ?? []).every((key) => key in value);
+}
+
+export function nameOf(schema) {
+  const has = (name) => name in (schema.properties ?? {});
+  if (has("dataset")) return "A dataset";
+  if (has("columns")) return "Typed or pasted";
+  if (has("channel")) return "A live channel";
+  if (has("job")) return has("table") ? "A table of an earlier job" : "An earlier result";
+  if (tagOf(schema)) return tagOf(schema)[1].const;
+  if (schema.enum) return schema.enum.join(" or ");
+  return (schema.name ?? schema.type).replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+}
+
+// The parameter of an analysis, if any, that its example fills and that an earlier result could fill instead.
+export function takerOf(analysis, kind) {
+  const root = analysis.params_schema;
+  const takes = (name) => variants(root.properties[name], root).some((form) => form["x-kinds"]?.includes(kind));
+  return Object.keys(analysis.example.params).find(takes);
+}

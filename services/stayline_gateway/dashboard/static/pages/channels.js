@@ -1,0 +1,89 @@
+import { get } from "../api.js";
+import { bullets, facts, h, link, live, number, pager, prose, query, route, state, table, when } from "../dom.js";
+import { chart, figure } from "../figures.js";
+
+const ALARMS = { alarm: "ALARM", ok: "ok", no_data: "no data", not_set: "not set" };
+const SVG = "http://www.w3.org/2000/svg";
+const [WIDTH, HEIGHT] = [90, 22];
+
+const alarm = (channel) => state(channel.alarm.state, ALARMS[channel.alarm.state]);
+const probability = ({ failure_probability: value, samples }) => (!samples ? "" : value === null ? "no scatter given" : number(value, 2));
+
+function lifeLeft({ projected_life: life }) {
+  if (!life) return "";
+  const limit = life.probability ? `a probability of ${number(life.probability)}` : "the code's limit";
+  if (life.remaining_years === null) return `never reaches ${limit}`;
+  if (life.remaining_years === 0) return `has passed ${limit}`;
+  const span = life.remaining_years < 1 ? `${number(365.25 * life.remaining_years, 2)} days` : `${number(life.remaining_years, 3)} years`;
+  return `${span} to ${limit}`;
+}
+
+function gaps({ coverage: { gap_count: count, share, start } }) {
+  return start ? `${count || "none"}; ${Math.floor(1000 * share) / 10}% covered` : "";
+}
+
+// The damage of each of the last days, from zero.
+function sparkline({ trend }) {
+  const days = trend.slice(-30).map((day) => day.damage);
+  if (days.length < 2) return "";
+  const top = Math.max(...days) || 1;
+  const [svg, line] = ["svg", "polyline"].map((name) => document.createElementNS(SVG, name));
+  const label = `Damage a day, from ${number(days[0], 2)} to ${number(days.at(-1), 2)}`;
+  Object.entries({ width: WIDTH, height: HEIGHT, class: "trend", role: "img", "aria-label": label }).forEach((pair) => svg.setAttribute(...pair));
+  line.setAttribute("points", days.map((damage, day) => `${(WIDTH * day) / (days.length - 1)},${HEIGHT * (1 - damage / top)}`).join(" "));
+  svg.append(line);
+  return svg;
+}
+
+export async function channelList({ signal, search }) {
+  const load = async () => {
+    const page = await get(["channels"], { order: "risk", limit: 25, cursor: search.cursor });
+    const report = (entry) => get(["channels", entry.name]).catch((error) => ({ ...entry, error: error.message }));
+    return { ...page, items: await Promise.all(page.items.map(report)) };
+  };
+  const row = (channel) => [
+    link(channel.name, "channels", channel.name),
+    ...(channel.error
+      ? [state("failed", "unknown"), channel.error]
+      : [alarm(channel), probability(channel), sparkline(channel), lifeLeft(channel), gaps(channel), channel.coverage.end ? when(channel.coverage.end) : ""]),
+  ];
+  const draw = (page) => {
+    if (!page.items.length) return h("p.quiet", prose("There are no channels yet. A monitoring system sets one up with `PUT /v1/channels/NAME`."));
+    const columns = ["Channel", "Alarm", "Probability of failure", "Damage a day", "Projected life", "Gaps", "Last sample"];
+    return [table(columns, page.items.map(row)), pager(page, search, "channels")];
+  };
+  return [h("h1", "Channels"), h("p.quiet", "Alarms first, and then by probability of failure."), await live(signal, 10, load, draw)];
+}
+
+export async function channelPage({ signal }, name) {
+  let figures = new AbortController();
+  signal.addEventListener("abort", () => figures.abort());
+  const draw = (channel) => {
+    figures.abort();
+    figures = new AbortController();
+    const { trend, damage, settings } = channel;
+    const plot = (title, key) => {
+      const axes = { x: { title: "Day (UTC)", type: "temporal", scale: "utc" }, y: { title: "Miner's sum" } };
+      const series = { label: title, mark: { type: "line", point: true }, x: trend.map((day) => day.date), y: trend.map((day) => day[key]) };
+      return figure(chart(title, "", axes, [series]), figures.signal);
+    };
+    const field = Object.entries(settings.field).filter(([, value]) => value !== null).map(([key, value]) => `${key} ${number(value)}`);
+    return [
+      facts([
+        ["Alarm", [alarm(channel), settings.alarm_probability && `, set at ${number(settings.alarm_probability)}`]],
+        ["Probability of failure", probability(channel)],
+        ["Projected life", lifeLeft(channel)],
+        ["Miner's sum", number(damage.miner)],
+        ["Cycles", `${number(damage.cycles)}, up to ${number(damage.max_range)} MPa`],
+        ["Samples", `${number(channel.samples, 12)} at ${settings.sample_rate_hz} Hz, times ${settings.scale} for MPa`],
+        ["Gaps", gaps(channel)],
+        ["Field", field.join(", ")],
+      ]),
+      bullets("warnings", channel.warnings.map((warning) => warning.message)),
+      trend.length > 0 && h("div.columns", plot("Damage so far", "cumulative"), plot("Damage a day", "damage")),
+      channel.gaps.length > 0 && table(["From", "To", "Samples"], channel.gaps.toReversed().map((gap) => [when(gap.start), when(gap.end), number(gap.samples, 12)]), { title: "Latest gaps", style: "numbers" }),
+    ];
+  };
+  const assess = h("a.button", { href: route("analyses", "damage.assess") + query({ channel: name, as: "spectrum" }) }, "Assess it for a report");
+  return [h("h1", name), h("div.row", assess), await live(signal, 10, () => get(["channels", name]), draw)];
+}

@@ -1,0 +1,31 @@
+import { analyses, get, send } from "../api.js";
+import { action, h, link, live, route } from "../dom.js";
+import { asText } from "../form/text.js";
+import { jobTable } from "./jobs.js";
+import { uploader } from "./upload.js";
+
+async function runDemo() {
+  const [fit, life] = await analyses().then((all) => ["sn.fit", "tendon.life"].map((kind) => all.get(kind).example));
+  const about = { kind: "sn_tests", name: "EMPA wire tests", description: "From EMPA, Duebendorf. An example, not for design." };
+  const dataset = await send("POST", ["datasets"], new Blob([asText(fit.params.data.columns, ",")]), about);
+  const { at_cycles, ...cable } = life.params;
+  const jobs = [
+    { ...fit, params: { ...fit.params, data: { dataset: dataset.id }, bootstrap: 1000, seed: 1 }, labels: { name: "Demo wires" } },
+    { ...life, params: { ...cable, field: { job: "#0" } }, labels: { name: "Demo stay cable" } },
+  ];
+  location.hash = route("jobs", (await send("POST", ["batches"], { jobs })).jobs[1].id);
+}
+
+export async function home({ signal }) {
+  const [jobs, alarms] = await Promise.all([get(["jobs"], { limit: 1 }), get(["channels"], { order: "risk", limit: 1 })]);
+  const isNew = jobs.items.length === 0;
+  const recent = () => live(signal, 2, () => get(["jobs"], { limit: 8 }), (page) => jobTable(page.items));
+  return [
+    h("h1", "From wire tests to a tendon's probability of failure"),
+    alarms.items[0]?.is_in_alarm && h("p.problem", link("A channel is in alarm.", "channels")),
+    h("p", "Upload fatigue tests, fit their S-N field, and simulate the cable. The demo does all three with 26 real wire tests."),
+    h("div.row", action("Run the demo", runDemo, isNew ? ".primary" : ""), link("All analyses", "analyses")),
+    uploader(),
+    !isNew && [h("h2", "Recent jobs"), await recent()],
+  ];
+}

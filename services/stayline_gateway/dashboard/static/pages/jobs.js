@@ -1,0 +1,51 @@
+import { analyses, get, send, titleOf } from "../api.js";
+import { action, h, link, live, options, pager, problem, query, route, state, table, when } from "../dom.js";
+import { resultView } from "./result.js";
+
+const STATES = ["waiting", "queued", "running", "succeeded", "failed", "cancelled"];
+const MEANINGS = { waiting: "Waiting for a job that it builds on.", queued: "Waiting for a worker.", cancelled: "It was cancelled, and has no result." };
+const bar = (job, style = "") => h(`progress${style}`, { value: job.progress, ariaLabel: "Progress" });
+
+export function jobTable(jobs) {
+  const row = (job) => [
+    link(titleOf(job.kind), "jobs", job.id),
+    job.labels.name ?? job.labels.channel ?? "",
+    [state(job.state), job.state === "running" && bar(job)],
+    when(job.created_at),
+  ];
+  return table(["Analysis", "Name", "State", "Submitted"], jobs.map(row));
+}
+
+export async function jobList({ signal, search }) {
+  const kinds = [...(await analyses()).keys(), "channel.batch"].map((kind) => [kind, titleOf(kind)]);
+  const draw = (page) => (page.items.length ? [jobTable(page.items), pager(page, search, "jobs")] : h("p.quiet", "There are no such jobs."));
+  const list = await live(signal, 1, () => get(["jobs"], search), draw);
+  const filter = (name, ariaLabel, choices) => {
+    const onchange = ({ target }) => {
+      Object.assign(search, { [name]: target.value, cursor: "" });
+      history.replaceState(null, "", route("jobs") + query(search));
+      list.update();
+    };
+    return options([["", `Every ${ariaLabel.toLowerCase()}`], ...choices], search[name] ?? "", { ariaLabel, onchange });
+  };
+  return [h("h1", "Jobs"), h("div.row", filter("kind", "Analysis", kinds), filter("state", "State", STATES.map((word) => [word, word]))), list];
+}
+
+async function progressView(job, { signal, reload }) {
+  const watch = async () => {
+    const now = await get(["jobs", job.id]);
+    if (now.finished_at && !signal.aborted) setTimeout(reload);
+    return now;
+  };
+  const draw = (now) => h("p", state(now.state), " ", MEANINGS[now.state] ?? [bar(now, ".wide"), ` ${Math.floor(100 * now.progress)}%`]);
+  return [await live(signal, 0.4, watch, draw), h("div.row", action("Cancel", () => send("POST", ["jobs", job.id, "cancel"])))];
+}
+
+export async function jobPage(context, id) {
+  const job = await get(["jobs", id]);
+  const again = (await analyses()).has(job.kind) && h("a.button", { href: route("analyses", job.kind) + query({ again: id }) }, "Run again with changes");
+  const heading = [h("h1", titleOf(job.kind)), h("p.quiet", [job.labels.name, when(job.created_at), id].filter(Boolean).join(" · "))];
+  if (job.state === "succeeded") return [heading, await resultView(job, again, context.signal)];
+  if (!job.finished_at) return [heading, await progressView(job, context)];
+  return [heading, h("p", state(job.state), " ", MEANINGS[job.state]), job.error && problem(job.error.message), h("div.row", again)];
+}

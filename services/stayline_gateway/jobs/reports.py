@@ -1,0 +1,52 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse
+
+from stayline.reports import sheets
+from stayline.reports.report import POLICY, Report, Source, title_of
+from stayline.schema import Model
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.records import Dataset, Job
+from stayline_gateway.common import CatalogueDep
+
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"])
+
+_MOST_SOURCES = 20
+
+
+class ReportQuery(Model):
+    format: Literal["html", "json"] = "html"
+    """`json` is its text alone, for laying out in another way. The wording and the tables may change."""
+
+
+@router.get("/report", response_model=Report, responses={200: {"content": {"text/html": {}}}})
+def get_report(id: str, query: Annotated[ReportQuery, Query()], catalogue: CatalogueDep) -> Report | Response:
+    """One self-contained page, to print or to send on."""
+    job = catalogue.jobs.get(id, with_params=True)
+    document = catalogue.results.document(job) | {"provenance": {**(job.provenance or {}), "params": job.params}}
+    record = {"Job": job.id, "Finished": f"{job.finished_at:%Y-%m-%d %H:%M} UTC"}
+    report = Report.of(document, record, job.labels.get("name", ""), _sources(catalogue, job))
+    if query.format == "json":
+        return report
+    page = report.html([catalogue.results.figure(job, name) for name in document["figures"]])
+    return HTMLResponse(page, headers={"Content-Security-Policy": POLICY})
+
+
+def _sources(catalogue: Catalogue, job: Job) -> list[Source]:
+    kin = catalogue.lineage.of_job(job.id, downstream=False)
+    earlier = [_of_job(catalogue, other.id) for other in kin.jobs[-_MOST_SOURCES - 1 :] if other.id != job.id]
+    return [*reversed(earlier), *map(_of_dataset, kin.datasets[:_MOST_SOURCES])]
+
+
+def _of_job(catalogue: Catalogue, job_id: str) -> Source:
+    job = catalogue.jobs.get(job_id, with_params=True)
+    document = catalogue.results.document(job)
+    passed_on = {key: document["summary"].get(key) for key in ("field", "strength", "dependence", "variable")}
+    found = sheets.of_summary({key: value for key, value in passed_on.items() if isinstance(value, dict)}, {})
+    return Source(f"{title_of(job.kind)}, {job.id}", [document["answer"]], [*sheets.of_params(job.params), *found])
+
+
+def _of_dataset(dataset: Dataset) -> Source:
+    facts = f"{dataset.rows:,} rows of kind {dataset.kind}. {dataset.description}".strip()
+    return Source(f"Dataset {dataset.name}, version {dataset.version}, {dataset.id}", [facts, *dataset.notes])

@@ -1,0 +1,85 @@
+"""One result as a self-contained, printable page."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from stayline.analyses.registry import ANALYSES
+from stayline.figures.render import render
+from stayline.reports import sheets
+from stayline.reports.sheets import Sheet
+
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_MOST_FIGURES = 24
+
+
+@dataclass(frozen=True)
+class Source:
+    """A dataset or an earlier job that the result rests on."""
+
+    title: str
+    remarks: list[str]
+    sheets: list[Sheet] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subject: str
+    answer: str
+    warnings: list[dict[str, str]]
+    results: list[Sheet]
+    method: str
+    inputs: list[Sheet]
+    sources: list[Source]
+    provenance: Sheet
+
+    @classmethod
+    def of(
+        cls, result: Mapping[str, Any], record: Mapping[str, str], subject: str = "", sources: Sequence[Source] = ()
+    ) -> "Report":
+        """`result` has its `provenance`, and `record` holds whatever else is known of where it came from."""
+        analysis, origin = ANALYSES.get(result["kind"]), result["provenance"]
+        facts = {
+            **record,
+            "Analysis": result["kind"],
+            "Stayline": origin["version"],
+            "Code, SHA-256": origin["code_sha256"],
+        }
+        facts |= {"Seed": origin["seed"], "Result reused from": origin["reused_from"]}
+        facts |= {f"{given['parameter']}, SHA-256": given["sha256"] for given in origin["inputs"]}
+        return cls(
+            title=title_of(result["kind"]),
+            subject=subject,
+            answer=result["answer"],
+            warnings=result["warnings"],
+            results=sheets.of_summary(result["summary"], analysis.units if analysis else {}),
+            method=analysis.method if analysis else "",
+            inputs=sheets.of_params(origin["params"]),
+            sources=list(sources),
+            provenance=Sheet("", [], [[name, str(value)] for name, value in facts.items() if value is not None]),
+        )
+
+    def html(self, figures: Sequence[dict[str, Any]]) -> str:
+        drawn = [_inline(spec, f"figure{position}") for position, spec in enumerate(figures[:_MOST_FIGURES])]
+        return _template().render(report=self, figures=drawn, left_out=len(figures) - len(drawn), policy=POLICY)
+
+
+def title_of(kind: str) -> str:
+    return ANALYSES[kind].title if kind in ANALYSES else "A batch of samples"
+
+
+def _inline(spec: dict[str, Any], name: str) -> str:
+    """Each figure numbers its clipping paths from 1, and on one page they must differ."""
+    return re.sub(r'(?<= id=")|(?<="url\(#)', f"{name}-", render(spec, "svg").decode())
+
+
+@cache
+def _template() -> jinja2.Template:
+    loader = jinja2.PackageLoader("stayline.reports", ".")
+    options = {"autoescape": True, "trim_blocks": True, "lstrip_blocks": True}
+    return jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined, **options).get_template("report.html")  # type: ignore[arg-type]

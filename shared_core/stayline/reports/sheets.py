@@ -1,0 +1,120 @@
+"""Any summary or set of parameters as a few small tables of text."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from stayline.reports.words import label, number
+
+MOST_ROWS = 50
+_MOST_IN_A_CELL = 12
+# Their keys are users' own names, and are shown as they were written.
+_NAMED = {"variables", "components", "levels", "loads", "tractions", "shares", "sensitivities", "columns"}
+# In these, null is infinite. Elsewhere it means that the figure does not apply.
+_UNBOUNDED = ("cycles", "years", "repeats", "_life", "_bound", "return_period", "value", "safety_index")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    columns: list[str]
+    """Empty if each row is a name and its value."""
+    rows: list[list[str]]
+    note: str = ""
+
+
+def of_summary(summary: Mapping[str, Any], units: Mapping[str, str]) -> list[Sheet]:
+    return list(_Writer(units, is_exact=False).sheets(summary, "", ""))
+
+
+def of_params(params: Mapping[str, Any]) -> list[Sheet]:
+    return list(_Writer({}, is_exact=True).sheets(params, "", ""))
+
+
+class _Writer:
+    def __init__(self, units: Mapping[str, str], *, is_exact: bool) -> None:
+        self._units, self._is_exact = units, is_exact
+
+    def sheets(self, value: Any, name: str, title: str) -> Iterator[Sheet]:
+        if isinstance(value, list):
+            yield self._table(title, value, None)
+        elif name == "columns":
+            rows = list(zip(*value.values(), strict=True))
+            cells = [[self._text(cell, "") for cell in row] for row in rows[:MOST_ROWS]]
+            yield Sheet(title.removesuffix(": columns"), list(value), cells, _cut(len(rows)))
+        elif len(value) > 1 and all(isinstance(item, Mapping) for item in value.values()) and title:
+            yield self._table(title, list(value.values()), list(value))
+        else:
+            yield from self._facts(value, name, title)
+
+    def _facts(self, value: Mapping[str, Any], name: str, title: str) -> Iterator[Sheet]:
+        shown = {key: item for key, item in value.items() if item not in ([], {}) and self._applies(key, item)}
+        names = {key: key if name in _NAMED else self._label(key, name) for key in shown}
+        parts = [key for key, item in shown.items() if _is_table(item) or isinstance(item, Mapping)]
+        # A reference is a fact, not a section.
+        parts = [
+            key for key in parts if not {"job", "dataset"} & set(shown[key] if isinstance(shown[key], Mapping) else ())
+        ]
+        if facts := [[names[key], self._text(item, key)] for key, item in shown.items() if key not in parts]:
+            yield Sheet(title, [], facts)
+        for key in parts:
+            own = names[key] if name in _NAMED or not title else names[key].lower()
+            yield from self.sheets(shown[key], "" if name in _NAMED else key, f"{title}: {own}" if title else own)
+
+    def _table(self, title: str, rows: list[Mapping[str, Any]], names: list[str] | None) -> Sheet:
+        listed, note = rows[:MOST_ROWS], _cut(len(rows))
+        keys = [key for key in dict.fromkeys(key for row in listed for key in row) if _fits_a_column(key, listed)]
+        if names and any(row.keys() != listed[0].keys() for row in listed):
+            return Sheet(
+                title, [], [[name, self._text(row, "")] for name, row in zip(names, listed, strict=False)], note
+            )
+        cells = [
+            [self._text(row[key], key) if self._applies(key, row.get(key, ...)) else "" for key in keys]
+            for row in listed
+        ]
+        columns = [self._label(key, title.lower()) for key in keys]
+        if names:
+            return Sheet(title, ["", *columns], [[name, *row] for name, row in zip(names, cells, strict=False)], note)
+        return Sheet(title, columns, cells, note)
+
+    def _label(self, key: str, within: str) -> str:
+        own = self._units.get(f"{within}.{key}")
+        return label(key, self._units if own is None else {key: own})
+
+    def _applies(self, key: str, value: Any) -> bool:
+        return value is not ... and (value is not None or (not self._is_exact and key.endswith(_UNBOUNDED)))
+
+    def _text(self, value: Any, key: str) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, Mapping):
+            return ", ".join(f"{name} {self._text(item, name)}" for name, item in value.items() if item is not None)
+        if isinstance(value, list):
+            is_span = len(value) == 2 and (
+                key.endswith(("interval", "bounds", "envelope", "tested_stress_range")) or None in value
+            )
+            texts = [self._text(item, "") for item in value[: MOST_ROWS if self._is_exact else _MOST_IN_A_CELL]]
+            return (" to " if is_span else "; ").join(texts) + f"; and {len(value) - len(texts)} more" * (
+                len(value) > len(texts)
+            )
+        if isinstance(value, str):
+            return value
+        if self._is_exact:
+            return "" if value is None else str(value) if key == "seed" else f"{value:,.12g}"
+        return number(value)
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and isinstance(value[0], Mapping)
+
+
+def _fits_a_column(key: str, rows: list[Mapping[str, Any]]) -> bool:
+    """What is nested deeper than a cell can show stays in the JSON."""
+    cells = [row[key] for row in rows if key in row]
+    inner = [item for cell in cells if isinstance(cell, Mapping) for item in cell.values()]
+    is_blank = all(cell in (None, [], {}) for cell in cells) and not key.endswith(_UNBOUNDED)
+    return not is_blank and not any(isinstance(item, Mapping) for item in inner)
+
+
+def _cut(rows: int) -> str:
+    return f"The first {MOST_ROWS} of {rows:,} rows." if rows > MOST_ROWS else ""

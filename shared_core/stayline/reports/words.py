@@ -1,0 +1,96 @@
+"""How names and numbers are written, the same in forms, results and reports."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+_UNITS = {
+    "MPa": (
+        r"(\w+_)?stress(_ranges?)?|max_range|endurance_limit|next_level|equivalent_ranges?|category|gate|offset"
+        r"|(static|ultimate)_strength|bin_width|modulus|(strength|hardening)_coefficient|s0|su|s_inf"
+    ),
+    "m": r"\w+_m",
+    "mm": r"\w+_mm",
+    "Hz": r"\w+_hz",
+    "cycles": r"(mean|miner)_life|cycle_limits?",
+    "years": r"return_periods?",
+}
+_SPELT = {
+    "aic": "AIC",
+    "ar": "AR",
+    "cov": "coefficient of variation",
+    "cv": "coefficient of variation",
+    "dff": "DFF",
+    "ma": "MA",
+    "miner": "Miner",
+    "runout": "run-out",
+    "runouts": "run-outs",
+    "sd": "standard deviation",
+}
+_WHOLE = {
+    "interval": "95% interval",
+    "miner": "Miner's sum",
+    "code_miner": "Miner's sum by the code",
+    "probability": "Probability",
+    "gamma_ff": "Partial factor on loads",
+    "gamma_mf": "Partial factor on strength",
+    "sigma_log10": "Deviation of lg N",
+    "log_life": "ln N",
+}
+
+
+def unit_of(name: str) -> str:
+    return next((unit for unit, names in _UNITS.items() if re.fullmatch(names, name)), "")
+
+
+def label(name: str, units: Mapping[str, str] | None = None) -> str:
+    """`units` are for names whose meaning depends on the analysis."""
+    unit = (units or {}).get(name, unit_of(name))
+    words = " ".join(_SPELT.get(word, word) for word in re.sub(r"_(m|mm|hz)$", "", name).split("_"))
+    # Symbols keep their case.
+    text = _WHOLE.get(name) or (name if re.fullmatch(r"[a-z]\d?|su|s_inf|k_s", name) else words[:1].upper() + words[1:])
+    return f"{text} ({unit})" if unit else text
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isinf(value):
+        return "unbounded"
+    if 0.99 < value < 1:
+        # What matters in a reliability is its distance from 1.
+        return f"{value:.{min(digits - 2 - math.floor(math.log10(1 - value)), 15)}f}".rstrip("0")
+    if 10**digits <= abs(value) + 0.5 < 1e7 or (isinstance(value, int) and abs(value) < 1e12):
+        return f"{value:,.0f}"
+    return re.sub(
+        r"e\+?(-?)0?", r"e\1", f"{value:,.{digits}g}" if abs(value) >= 1e-3 or not value else _small(value, digits)
+    )
+
+
+def _small(value: float, digits: int) -> str:
+    return re.sub(r"\.?0*e", "e", f"{value:.{digits - 1}e}")
+
+
+def about(value: float | None) -> str:
+    """To the three figures that a sentence needs."""
+    return number(None if value is None else float(f"{value:.3g}"), 3)
+
+
+def chance(probability: float) -> str:
+    return (
+        f"{number(100 * probability, 3)}%"
+        if 1e-3 <= probability <= 0.999
+        else number(probability, 2 if probability < 0.5 else 4)
+    )
+
+
+def lifetime(cycles: float | None, years: float | None = None) -> str:
+    return f"{about(cycles)} cycles" + (f" ({about(years)} years)" if years else "")
+
+
+def reaches(probability: float, cycles: float | None, years: float | None) -> str:
+    if cycles is None:
+        return f"never reaches {chance(probability)}"
+    return f"reaches {chance(probability)} at {lifetime(cycles, years)}"
+
+
+def sentences(parts: Iterable[str]) -> str:
+    return " ".join(filter(None, parts))
