@@ -30,10 +30,10 @@ class Jobs:
         return {job.id: job for job in self._database.rows(_SEVERAL, {"ids": job_ids})}
 
     def page(
-        self, kind: str | None, state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int
+        self, kinds: Sequence[str], state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int
     ) -> tuple[list[Job], str | None]:
-        filters = {key: value for key, value in {"kind": kind, "state": state}.items() if value is not None}
-        query = select(Job).filter_by(**filters).where(*(Job.labels[key].as_string() == text for key, text in labels))
+        query = select(Job).where(*(Job.labels[key].as_string() == text for key, text in labels))
+        query = query.where(*[Job.kind.in_(kinds)] * bool(kinds), *[Job.state == state] * bool(state))
         return self._database.page(query, Job.number, cursor, limit)
 
     def cancel(self, job_id: str) -> Job:

@@ -148,7 +148,7 @@ def test_a_job_shows_its_progress_and_is_cancelled(page, client):
     press(page, "Run")
     expect(page.locator("progress")).not_to_have_js_property("value", 0)
     press(page, "Cancel")
-    expect(page.get_by_text("It was cancelled")).to_be_visible()
+    expect(page.get_by_text("before it had a result")).to_be_visible()
     job = job_of(page)
     press(page, "Jobs", "link")
     page.get_by_label("State", exact=True).select_option("cancelled")

@@ -33,7 +33,8 @@ class JobRequest(Model):
 
 
 class JobFilter(Paging):
-    kind: Name | None = None
+    kind: Annotated[list[Name], Field(max_length=100)] = []
+    """Any of them."""
     state: JobState | None = None
     label: Annotated[list[Name], Field(max_length=32)] = []
     """`KEY:VALUE`"""

@@ -21,6 +21,7 @@ from stayline.sn.planning import Programme, quantities, try_programme
 
 _MOST_FITS = {True: 1_000_000, False: 20_000}
 _TOLERABLE_FAILURES = 0.1
+_TOLERABLE_LIMIT_ERROR = 0.15
 
 
 class PlanParams(Model):
@@ -202,8 +203,7 @@ class SnPlan(Analysis[PlanParams]):
         table = pa.Table.from_pylist(rows, pa.schema(schema))
         titles = {"error": "Mean squared error", "cost": "Cost", "error_times_cost": "Error times cost"}
         drawn = {name: plan_figure(table, name, title, self.params.target) for name, title in titles.items()}
-        none = Notice(code="no_usable_design", message="In every design more than a tenth of the fits failed.")
-        return Findings(summary, {"designs": table}, drawn, [] if best else [none], _answer(best))
+        return Findings(summary, {"designs": table}, drawn, list(_doubts(summary)), _answer(best))
 
     def _design(self, trials: _Trials, spent: Floats, estimates: Floats) -> Design:
         params, count = self.params, len(trials.programme.stress)
@@ -232,6 +232,18 @@ class SnPlan(Analysis[PlanParams]):
             error_times_cost=error and error * cost,
             estimates=accuracy,
         )
+
+
+def _doubts(summary: PlanSummary) -> Iterator[Notice]:
+    if (best := summary.recommended) is None:
+        yield Notice(code="no_usable_design", message="In every design more than a tenth of the fits failed.")
+    elif (limit := summary.truth.get("endurance_limit")) and (found := best.estimates.get("endurance_limit")):
+        if (error := found.mean_squared_error**0.5 / limit) > _TOLERABLE_LIMIT_ERROR:
+            message = (
+                f"The recommended design is cheap, but its endurance limit is out by {error:.0%} in root mean square. "
+                "Choose from the table by the error that you can accept."
+            )
+            yield Notice(code="inaccurate_design", message=message)
 
 
 def _answer(best: Design | None) -> str:

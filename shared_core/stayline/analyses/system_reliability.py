@@ -42,6 +42,8 @@ class SystemReliability(Analysis[SystemParams]):
         "from subset simulation. Intervals are 95%, and cover sampling error alone: the distributions and the "
         "expressions are taken as exact."
     )
+    units = {"failure_probability": "yearly", "reliability_index": "yearly", "risk": "whole life"}
+    units |= {"reliability": "whole life"}
     params_model = SystemParams
     summary_model = SystemSummary
     example = breakwater.WITH_SLIDING

@@ -13,12 +13,12 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "
 GREY, BLACK = "#777777", "#222222"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 ARROW = "M-1,0A.5,.5 0 1 1 0,0A.5,.5 0 1 1 -1,0M0,0H2M1.3,-.5L2,0L1.3,.5"
-_COMPACT = "abs(datum.value) >= 1e5 || (datum.value != 0 && abs(datum.value) < 1e-3)"
+_COMPACT = "abs(datum.value) >= 1e4 || (datum.value != 0 && abs(datum.value) < 1e-3)"
 _LABEL = f"{_COMPACT} ? replace(format(datum.value, '.4~e'), '+', '') : format(datum.value, '~r')"
 
 
 def axis(title: str, *, log: bool = False, span: Sequence[float] | None = None, **options: Any) -> Spec:
-    scale: Spec = {"type": "log" if log else "linear", "nice": False, "zero": False}
+    scale: Spec = {"type": "log", "nice": False} if log else {"type": "linear", "nice": False, "zero": False}
     scale |= {"domain": [float(end) for end in span]} if span is not None else {"padding": 12}
     if log and span is not None:
         options.setdefault("values", _log_ticks(*span))

@@ -1,5 +1,6 @@
 """Any summary or set of parameters as a few small tables of text."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,10 +9,11 @@ from stayline.reports.words import label, number
 
 MOST_ROWS = 50
 _MOST_IN_A_CELL = 12
+_MOST_ACROSS = 8
 # Their keys are users' own names, and are shown as they were written.
 _NAMED = {"variables", "components", "levels", "loads", "tractions", "shares", "sensitivities", "columns"}
 # In these, null is infinite. Elsewhere it means that the figure does not apply.
-_UNBOUNDED = ("cycles", "years", "repeats", "_life", "_bound", "return_period", "value", "safety_index")
+_UNBOUNDED = re.compile(r"(remaining_)?(cycles|years)|repeats|\w+_(life|bound)|return_period|value|safety_index")
 
 
 @dataclass(frozen=True)
@@ -63,26 +65,25 @@ class _Writer:
 
     def _table(self, title: str, rows: list[Mapping[str, Any]], names: list[str] | None) -> Sheet:
         listed, note = rows[:MOST_ROWS], _cut(len(rows))
-        keys = [key for key in dict.fromkeys(key for row in listed for key in row) if _fits_a_column(key, listed)]
         if names and any(row.keys() != listed[0].keys() for row in listed):
-            return Sheet(
-                title, [], [[name, self._text(row, "")] for name, row in zip(names, listed, strict=False)], note
-            )
-        cells = [
-            [self._text(row[key], key) if self._applies(key, row.get(key, ...)) else "" for key in keys]
-            for row in listed
-        ]
-        columns = [self._label(key, title.lower()) for key in keys]
-        if names:
-            return Sheet(title, ["", *columns], [[name, *row] for name, row in zip(names, cells, strict=False)], note)
-        return Sheet(title, columns, cells, note)
+            facts = [[name, self._text(row, "")] for name, row in zip(names, listed, strict=False)]
+            return Sheet(title, [], facts, note)
+        keys = [key for key in dict.fromkeys(key for row in listed for key in row) if _fits_a_column(key, listed)]
+        columns = [["", *names[:MOST_ROWS]]] if names else []
+        for key in sorted(keys, key=lambda key: key != "name"):
+            cells = [self._text(row[key], key) if key in row and self._applies(key, row[key]) else "" for row in listed]
+            columns.append([self._label(key, title.lower()), *cells])
+        # A few rows of many figures fit a page better on their side.
+        is_wide = len(columns) > _MOST_ACROSS > len(listed)
+        head, *body = columns if is_wide else map(list, zip(*columns, strict=True)) if columns else [[]]
+        return Sheet(title, head, body, note)
 
     def _label(self, key: str, within: str) -> str:
         own = self._units.get(f"{within}.{key}")
         return label(key, self._units if own is None else {key: own})
 
     def _applies(self, key: str, value: Any) -> bool:
-        return value is not ... and (value is not None or (not self._is_exact and key.endswith(_UNBOUNDED)))
+        return value is not None or (not self._is_exact and bool(_UNBOUNDED.fullmatch(key)))
 
     def _text(self, value: Any, key: str) -> str:
         if isinstance(value, bool):
@@ -112,7 +113,7 @@ def _fits_a_column(key: str, rows: list[Mapping[str, Any]]) -> bool:
     """What is nested deeper than a cell can show stays in the JSON."""
     cells = [row[key] for row in rows if key in row]
     inner = [item for cell in cells if isinstance(cell, Mapping) for item in cell.values()]
-    is_blank = all(cell in (None, [], {}) for cell in cells) and not key.endswith(_UNBOUNDED)
+    is_blank = all(cell in (None, [], {}) for cell in cells) and not _UNBOUNDED.fullmatch(key)
     return not is_blank and not any(isinstance(item, Mapping) for item in inner)
 
 

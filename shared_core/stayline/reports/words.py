@@ -13,7 +13,7 @@ _UNITS = {
     "mm": r"\w+_mm",
     "Hz": r"\w+_hz",
     "cycles": r"(mean|miner)_life|cycle_limits?",
-    "years": r"return_periods?",
+    "years": r"return_periods?|(duration|age)_years",
 }
 _SPELT = {
     "aic": "AIC",
@@ -31,7 +31,10 @@ _WHOLE = {
     "interval": "95% interval",
     "miner": "Miner's sum",
     "code_miner": "Miner's sum by the code",
-    "probability": "Probability",
+    "at_cycles": "At ages in cycles",
+    "at_years": "At ages in years",
+    "never_fails": "Probability of never failing",
+    "never_fails_interval": "Its 95% interval",
     "gamma_ff": "Partial factor on loads",
     "gamma_mf": "Partial factor on strength",
     "sigma_log10": "Deviation of lg N",
@@ -46,7 +49,10 @@ def unit_of(name: str) -> str:
 def label(name: str, units: Mapping[str, str] | None = None) -> str:
     """`units` are for names whose meaning depends on the analysis."""
     unit = (units or {}).get(name, unit_of(name))
-    words = " ".join(_SPELT.get(word, word) for word in re.sub(r"_(m|mm|hz)$", "", name).split("_"))
+    words = " ".join(
+        _SPELT.get(word, word)
+        for word in re.sub(r"_(m|mm|hz)$|(?<=duration)_years|(?<=age)_years", "", name).split("_")
+    )
     # Symbols keep their case.
     text = _WHOLE.get(name) or (name if re.fullmatch(r"[a-z]\d?|su|s_inf|k_s", name) else words[:1].upper() + words[1:])
     return f"{text} ({unit})" if unit else text

@@ -27,7 +27,9 @@ export const when = (time) => new Date(time).toLocaleString("en-GB", { dateStyle
 export const prose = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
 
 export function number(value, digits = 4) {
-  if (typeof value !== "number") return typeof value === "boolean" ? (value ? "yes" : "no") : (value ?? "");
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  // Times come to the nanosecond.
+  if (typeof value !== "number") return String(value ?? "").replace(/(?<=T\d\d:\d\d:\d\d)(?:\.0+|(\.\d+?)0*)Z$/, "$1Z");
   const size = Math.abs(value);
   if (size >= 1e7 || (size < 1e-3 && size > 0)) return value.toExponential(digits - 1).replace(/\.?0*e\+?/, "e");
   return value.toLocaleString("en-GB", { maximumSignificantDigits: Math.max(digits, Math.round(size).toString().length) });

@@ -1,6 +1,6 @@
 import { h, number, problem } from "./dom.js";
 
-export const [BLUE, VERMILION] = ["#0072B2", "#D55E00"];
+const [BLUE, VERMILION] = ["#0072B2", "#D55E00"];
 const tooltip = h("div", { id: "tooltip", hidden: true });
 let loading;
 
@@ -67,6 +67,14 @@ export function figure(spec, signal, ...extras) {
   return h("figure", h("figcaption", h("h3", spec.title.text), h("small", spec.title.subtitle)), plot, extras);
 }
 
+function logTicks([low, high]) {
+  const decades = Math.log10(high / low);
+  if (decades < 0.8) return undefined;
+  const steps = decades < 3.5 ? [1, 2, 5] : [1];
+  const powers = Array.from({ length: Math.ceil(decades) + 2 }, (_, index) => Math.floor(Math.log10(low)) + index);
+  return powers.flatMap((power) => steps.map((step) => Number(`${step}e${power}`))).filter((tick) => low <= tick && tick <= high);
+}
+
 // Both results on one pair of axes, each in one colour; or nothing, if their axes differ.
 export function overlay(specs, names) {
   const meaning = (spec) => axesOf(spec.layer[0]).map(({ axis, scale }) => axis.title + scale.type).join();
@@ -77,13 +85,10 @@ export function overlay(specs, names) {
   for (const name of ["x", "y"]) {
     const axes = layer.map((one) => one.encoding[name]);
     const ends = axes.flatMap(({ scale }) => scale.domain ?? []);
-    const ticks = [...new Set(axes.flatMap(({ axis }) => axis.values ?? []))].sort((a, b) => a - b);
-    const isSame = axes.every(({ scale }) => `${scale.domain}` === `${axes[0].scale.domain}`);
-    for (const { scale, axis } of isSame ? [] : axes) {
-      if (scale.domain) scale.domain = [Math.min(...ends), Math.max(...ends)];
-      // A linear or wide axis chooses its own ticks, unless they are those of probability paper.
-      if (axis.values && scale.type === "log") delete axis.values;
-      else if (axis.values) axis.values = ticks;
+    const domain = [Math.min(...ends), Math.max(...ends)];
+    for (const { scale, axis } of ends.length ? axes : []) {
+      scale.domain = domain;
+      axis.values = scale.type === "log" ? logTicks(domain) : undefined;
     }
   }
   const config = { ...specs[0].config, range: { category: [BLUE, VERMILION] } };
@@ -94,8 +99,12 @@ export function overlay(specs, names) {
 // A figure of the dashboard's own: each series is {label, mark, x, y}, and each axis {title, type, scale}.
 export function chart(text, subtitle, axes, series) {
   const axis = (field) => {
-    const { title, type = "quantitative", scale = "linear" } = axes[field];
-    return { field, type, scale: { type: scale, zero: false, padding: 8 }, axis: { title, ...(scale === "log" && { format: "~g" }) } };
+    const { title, type = "quantitative", scale = "linear", format } = axes[field];
+    if (scale !== "log") return { field, type, scale: { type: scale, padding: 8, ...(scale === "linear" && { zero: false }) }, axis: { title, format } };
+    const values = series.flatMap((one) => one[field]).filter((value) => value > 0);
+    const domain = values.length ? [Math.min(...values) / 1.15, Math.max(...values) * 1.15] : [1, 10];
+    const labelExpr = "datum.value < 1e4 ? format(datum.value, '~r') : replace(format(datum.value, '~e'), '+', '')";
+    return { field, type, scale: { type: "log", domain, nice: false }, axis: { title, values: logTicks(domain), labelExpr } };
   };
   const layer = series.map(({ label, mark, x, y }) => ({
     data: { values: x.map((value, index) => ({ x: value, y: y[index] })) },

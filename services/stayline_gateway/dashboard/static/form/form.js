@@ -5,14 +5,14 @@ import { channelPicker, datasetPicker, jobPicker } from "./pickers.js";
 import { fits, isEmpty, nameOf, resolve, valuesOf, variants } from "./schema.js";
 import { asColumns, asText, list, scalar, shown } from "./text.js";
 
-const isNested = (schema) => schema.type === "object" || Boolean(schema.prefixItems);
+const isNested = (schema) => schema.type === "object" || schema.prefixItems?.some((item) => item.type !== "number");
 
 export class Form {
   #root;
   #editor;
   #places = new Map();
 
-  // `prominent` are optional parameters to show even when they are empty.
+  // `prominent` are parameters to show first, in that order, even when they are empty.
   constructor(schema, values, prominent = []) {
     this.#root = schema;
     this.#editor = this.#object(schema, values, prominent);
@@ -48,7 +48,7 @@ export class Form {
     const forms = variants(schema, this.#root);
     const unit = schema["x-unit"] ?? forms[0]["x-unit"];
     const heading = unit && !title.toLowerCase().includes(unit.toLowerCase()) ? `${title} (${unit})` : title;
-    const isGroup = forms.some((form) => isNested(form) || (form.items && variants(form.items, this.#root).some(isNested)));
+    const isGroup = forms.some((form) => isNested(form) || (form.items && variants(form.items, this.#root).some((item) => isNested(item) || item.prefixItems)));
     const editor = isGroup ? this.#choice(forms, value, title, isRequired) : this.#plain(schema, forms, value, isRequired);
     const help = schema.description ?? "";
     const node = isGroup ? h("fieldset", h("legend", heading), h("small", prose(help)), editor.node) : field(heading, editor.node, help);
@@ -121,7 +121,8 @@ export class Form {
 
   #object(schema, values, prominent = []) {
     const [upFront, folded, editors] = [[], [], []];
-    for (const [name, property] of Object.entries(schema.properties)) {
+    for (const name of new Set([...prominent, ...Object.keys(schema.properties)])) {
+      const property = schema.properties[name];
       if ("const" in property) {
         editors.push([name, { read: () => property.const }]);
         continue;

@@ -1,6 +1,6 @@
 // Controls for what the catalogue holds. Each is filled in when its list arrives.
 
-import { get, titleOf } from "../api.js";
+import { analyses, get, titleOf } from "../api.js";
 import { h, options, when } from "../dom.js";
 
 const MOST = { limit: 200 };
@@ -28,8 +28,8 @@ export function channelPicker(chosen) {
 }
 
 export function jobPicker(chosen, kinds) {
-  const pages = Promise.all((kinds.length ? kinds : [""]).map((kind) => get(["jobs"], { ...MOST, kind })));
-  const usable = (job) => !["failed", "cancelled"].includes(job.state) && job.kind !== "channel.batch";
+  const page = analyses().then((all) => get(["jobs"], { ...MOST, kind: kinds.length ? kinds : [...all.keys()] }));
+  const usable = (job) => !["failed", "cancelled"].includes(job.state);
   const describe = (job) => [job.id, `${job.labels.name ?? titleOf(job.kind)}, ${when(job.created_at)} (${job.id.slice(0, 10)})`];
-  return picker(chosen, pages.then((all) => all.flatMap((page) => page.items).filter(usable).map(describe)));
+  return picker(chosen, page.then(({ items }) => items.filter(usable).map(describe)));
 }

@@ -17,7 +17,7 @@ export async function analysisList() {
   return [h("h1", "Analyses"), groups.map((name) => [h("h2", name), h("div.cards", all.filter((one) => groupOf(one) === name).map(card))])];
 }
 
-// The example's numbers must not pass for the user's, so with the user's own data only its choices of model are kept.
+// The example's numbers must not pass for the user's, so none is kept beside the user's own data.
 async function startingPoint({ example }, search) {
   if (search.again) {
     const job = await get(["jobs", search.again, "request"]);
@@ -34,7 +34,9 @@ export async function analysisForm({ search }, kind) {
   const analysis = (await analyses()).get(kind);
   if (!analysis) throw new Error(`there is no analysis ${kind}`);
   const start = await startingPoint(analysis, search);
-  const form = new Form(analysis.params_schema, start.values, Object.keys(analysis.example.params).filter((name) => name !== "seed"));
+  const usual = Object.keys(analysis.example.params).filter((name) => name !== "seed");
+  const first = start.values.signal ? ["signal", "channel", "scale", ...usual.filter((name) => name !== "spectrum")] : usual;
+  const form = new Form(analysis.params_schema, start.values, first);
   const [name, failure, run] = [h("input", { value: start.name ?? "" }), problem(), h("button.primary", "Run")];
   const onsubmit = async (event) => {
     event.preventDefault();

@@ -14,8 +14,8 @@ function lifeLeft({ projected_life: life }) {
   const limit = life.probability ? `a probability of ${number(life.probability)}` : "the code's limit";
   if (life.remaining_years === null) return `never reaches ${limit}`;
   if (life.remaining_years === 0) return `has passed ${limit}`;
-  const span = life.remaining_years < 1 ? `${number(365.25 * life.remaining_years, 2)} days` : `${number(life.remaining_years, 3)} years`;
-  return `${span} to ${limit}`;
+  const [unit, inAYear] = [["years", 1], ["days", 365.25]].find(([, count]) => count * life.remaining_years >= 1) ?? ["hours", 8766];
+  return `${number(inAYear * life.remaining_years, 2)} ${unit} to ${limit}`;
 }
 
 function gaps({ coverage: { gap_count: count, share, start } }) {
@@ -63,7 +63,7 @@ export async function channelPage({ signal }, name) {
     figures = new AbortController();
     const { trend, damage, settings } = channel;
     const plot = (title, key) => {
-      const axes = { x: { title: "Day (UTC)", type: "temporal", scale: "utc" }, y: { title: "Miner's sum" } };
+      const axes = { x: { title: "Day (UTC)", type: "temporal", scale: "utc", format: "%-d %b" }, y: { title: "Miner's sum" } };
       const series = { label: title, mark: { type: "line", point: true }, x: trend.map((day) => day.date), y: trend.map((day) => day[key]) };
       return figure(chart(title, "", axes, [series]), figures.signal);
     };

@@ -1,7 +1,7 @@
 import { analyses, get, send } from "../api.js";
 import { action, h, link, live, route } from "../dom.js";
 import { asText } from "../form/text.js";
-import { jobTable } from "./jobs.js";
+import { analysisJobs, jobTable } from "./jobs.js";
 import { uploader } from "./upload.js";
 
 async function runDemo() {
@@ -17,9 +17,9 @@ async function runDemo() {
 }
 
 export async function home({ signal }) {
-  const [jobs, alarms] = await Promise.all([get(["jobs"], { limit: 1 }), get(["channels"], { order: "risk", limit: 1 })]);
+  const [jobs, alarms] = await Promise.all([analysisJobs({ limit: 1 }), get(["channels"], { order: "risk", limit: 1 })]);
   const isNew = jobs.items.length === 0;
-  const recent = () => live(signal, 2, () => get(["jobs"], { limit: 8 }), (page) => jobTable(page.items));
+  const recent = () => live(signal, 2, () => analysisJobs({ limit: 8 }), (page) => jobTable(page.items));
   return [
     h("h1", "From wire tests to a tendon's probability of failure"),
     alarms.items[0]?.is_in_alarm && h("p.problem", link("A channel is in alarm.", "channels")),

@@ -3,8 +3,11 @@ import { action, h, link, live, options, pager, problem, query, route, state, ta
 import { resultView } from "./result.js";
 
 const STATES = ["waiting", "queued", "running", "succeeded", "failed", "cancelled"];
-const MEANINGS = { waiting: "Waiting for a job that it builds on.", queued: "Waiting for a worker.", cancelled: "It was cancelled, and has no result." };
+const MEANINGS = { waiting: "for a job that it builds on.", queued: "until a worker is free.", cancelled: "before it had a result." };
 const bar = (job, style = "") => h(`progress${style}`, { value: job.progress, ariaLabel: "Progress" });
+
+// Batches of samples would bury everything else, so they are listed only when asked for.
+export const analysisJobs = async (search) => get(["jobs"], { ...search, kind: search.kind || [...(await analyses()).keys()] });
 
 export function jobTable(jobs) {
   const row = (job) => [
@@ -19,7 +22,7 @@ export function jobTable(jobs) {
 export async function jobList({ signal, search }) {
   const kinds = [...(await analyses()).keys(), "channel.batch"].map((kind) => [kind, titleOf(kind)]);
   const draw = (page) => (page.items.length ? [jobTable(page.items), pager(page, search, "jobs")] : h("p.quiet", "There are no such jobs."));
-  const list = await live(signal, 1, () => get(["jobs"], search), draw);
+  const list = await live(signal, 1, () => analysisJobs(search), draw);
   const filter = (name, ariaLabel, choices) => {
     const onchange = ({ target }) => {
       Object.assign(search, { [name]: target.value, cursor: "" });
