@@ -5,6 +5,7 @@ import hypothesis
 import pytest
 
 from tests import processes
+from tests.receiver import receiving
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 hypothesis.settings.load_profile("seeded")
@@ -34,3 +35,9 @@ def s3(tmp_path_factory):
 def postgres():
     with closing(processes.Postgres()) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def receiver():
+    with receiving() as receiver:
+        yield receiver

@@ -132,10 +132,14 @@ class Postgres:
             connection.execute(f"CREATE DATABASE {name} OWNER {owner or 'tests'}")
         return self._url(name)
 
+    @property
+    def process(self):
+        return psutil.Process(self._server.pid)
+
     def stop(self, how=signal.SIGQUIT):
         """Its children leave its process group, so they are found one by one."""
         if self._server.is_alive():
-            family = psutil.Process(self._server.pid).children(recursive=True)
+            family = self.process.children(recursive=True)
             for process in family:
                 with suppress(psutil.NoSuchProcess):
                     process.send_signal(how)

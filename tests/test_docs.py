@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from stayline_catalogue.settings import Settings
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -25,7 +27,7 @@ def test_python_examples(page, client, monkeypatch, capsys, tmp_path):
 
 
 def test_the_curl_example(client):
-    script = blocks(ROOT / "docs/api.md", "sh")[0].replace("http://127.0.0.1:8000", client.url)
+    script = blocks(ROOT / "README.md", "sh")[1].replace("http://127.0.0.1:8000", client.url)
     assert '"runouts":7' in subprocess.check_output(
         ["sh", "-ec", f"export no_proxy='*'\n{script}"], cwd=ROOT, text=True
     )
@@ -35,3 +37,8 @@ def test_the_curl_example(client):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_setting_is_documented():
+    manual = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
+    assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []

@@ -1,7 +1,11 @@
-"""Forgetting old jobs and their results, where the operator has asked for that."""
+"""Forgetting what is old: abandoned uploads, webhooks and, where the operator has asked for that, jobs."""
 
 import logging
+import shutil
+import time
+from contextlib import suppress
 from datetime import timedelta
+from pathlib import Path
 
 from sqlalchemy import delete, exists, select
 
@@ -15,15 +19,33 @@ from stayline_catalogue.webhooks.outbox import Delivery
 log = logging.getLogger(__name__)
 
 _AT_ONCE = 200
+_ABANDONED_SECONDS = 86_400
 _DELIVERIES_KEPT = timedelta(days=30)
 
 
 def expire(catalogue: Catalogue) -> None:
-    """A job stays for as long as another that stays refers to it. Datasets and channels are never touched."""
+    _expire_uploads(catalogue.settings.incoming_dir)
+    _expire_deliveries(catalogue)
+    _expire_jobs(catalogue)
+
+
+def _expire_uploads(incoming: Path) -> None:
+    """Those that a killed gateway left half received."""
+    for folder in incoming.glob("*"):
+        with suppress(OSError):
+            if max(path.stat().st_mtime for path in (folder, *folder.iterdir())) < time.time() - _ABANDONED_SECONDS:
+                shutil.rmtree(folder)
+
+
+def _expire_deliveries(catalogue: Catalogue) -> None:
     old = (Delivery.created_at < now() - _DELIVERIES_KEPT, Delivery.state != "pending")
     if catalogue.database.has_any(*old):
         with catalogue.database.write() as session:
             session.execute(delete(Delivery).where(*old))
+
+
+def _expire_jobs(catalogue: Catalogue) -> None:
+    """A job stays for as long as another that stays refers to it. Datasets and channels are never touched."""
     if not (days := catalogue.settings.retention_days) or catalogue.database.has_any(Hold.key == EVERYTHING):
         return
     is_used = exists().where(JobInput.source_job_id == Job.id)

@@ -6,13 +6,6 @@ import pytest
 
 from stayline_catalogue.catalogue import Catalogue
 from tests.cluster.topology import Cluster
-from tests.receiver import receiving
-
-
-@pytest.fixture(scope="package")
-def receiver():
-    with receiving() as receiver:
-        yield receiver
 
 
 @pytest.fixture(scope="package")

@@ -35,7 +35,9 @@ def work(cluster, catalogue, receiver):
 
 def ask(cluster, method, path, gateway=0, **options):
     headers = {"Authorization": f"Bearer {cluster.key}"} | options.pop("headers", {})
-    return httpx.request(method, cluster.clients[gateway].url + path, headers=headers, timeout=60, **options)
+    return httpx.request(
+        method, cluster.clients[gateway].url + path, headers=headers, timeout=60, trust_env=False, **options
+    )
 
 
 def metrics(cluster):
@@ -181,7 +183,7 @@ def test_a_gateway_that_is_told_to_stop_finishes_its_requests(cluster):
 def test_fifty_requests_under_one_key_make_one_job(cluster):
     body = {"kind": "sn.kitagawa", "params": SHORT, "labels": {"race": "fifty"}}
     headers = {"Authorization": f"Bearer {cluster.key}", "Idempotency-Key": "fifty"}
-    with httpx.Client(headers=headers, timeout=60) as http, ThreadPoolExecutor(50) as pool:
+    with httpx.Client(headers=headers, timeout=60, trust_env=False) as http, ThreadPoolExecutor(50) as pool:
         answers = list(pool.map(lambda client: http.post(f"{client.url}/v1/jobs", json=body), cluster.clients * 25))
     (job,) = cluster.clients[0].jobs(labels={"race": "fifty"})
     assert {(answer.status_code, answer.json()["id"]) for answer in answers} == {(202, job["id"])}
@@ -203,5 +205,5 @@ def test_logs_lead_from_a_request_to_its_work_and_metrics_count_it(cluster):
 
 
 def test_the_store_refuses_those_without_its_key(cluster):
-    assert httpx.get(f"{cluster.settings.s3_endpoint}/stayline/catalogue-id").status_code == 403
-    assert httpx.get(f"{cluster.settings.s3_endpoint}/healthz").status_code == 200
+    assert httpx.get(f"{cluster.settings.s3_endpoint}/stayline/catalogue-id", trust_env=False).status_code == 403
+    assert httpx.get(f"{cluster.settings.s3_endpoint}/healthz", trust_env=False).status_code == 200

@@ -1,5 +1,6 @@
 """What a service that is left alone does for itself: webhooks, alarms, limits, retention and a full disk."""
 
+import os
 import resource
 from contextlib import closing, contextmanager
 from datetime import timedelta
@@ -22,12 +23,6 @@ from tests.receiver import receiving
 
 SHORT = ANALYSES["sn.kitagawa"].example
 DETAIL = {"sample_rate_hz": 1, "field": {"model": "ec3", "category": 36, "sigma_log10": 0.2}}
-
-
-@pytest.fixture(scope="module")
-def receiver():
-    with receiving() as receiver:
-        yield receiver
 
 
 @pytest.fixture(scope="module")
@@ -122,6 +117,15 @@ def test_old_jobs_go_unless_something_still_needs_them(client, catalogue):
     until(lambda: not list(catalogue.store.under(f"results/{lone}")))
     until(lambda: {used, reused, lone, user, twin} & {job["id"] for job in client.jobs()} == {used, user, twin})
     assert client.result(twin)["provenance"]["reused_from"] == reused
+
+
+def test_abandoned_uploads_go(catalogue):
+    old, recent = (catalogue.settings.incoming_dir / name for name in ("old", "recent"))
+    recent.mkdir(parents=True)
+    old.mkdir()
+    os.utime(old, (0, 0))
+    until(lambda: not old.exists())
+    assert recent.exists()
 
 
 @contextmanager

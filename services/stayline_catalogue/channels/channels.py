@@ -24,7 +24,7 @@ from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.channels.state import ChannelReport, ChannelState
 from stayline_catalogue.database import Database, cursor_number
 from stayline_catalogue.datasets import Datasets, table_key
-from stayline_catalogue.errors import ConflictError, NotFoundError, as_input
+from stayline_catalogue.errors import ConflictError, UnavailableError, as_input
 from stayline_catalogue.formats import write_parquet
 from stayline_catalogue.holds import hold
 from stayline_catalogue.jobs import find_job
@@ -108,8 +108,11 @@ class Channels:
         for name in names:
             try:
                 self.review(name)
-            except (InputError, NotFoundError) as error:
-                log.error("channel %r cannot be assessed: %s", name, error)
+            except UnavailableError:
+                raise
+            except Exception:
+                # One such channel must not keep the others from their alarms.
+                log.exception("channel %r cannot be assessed", name)
 
     def report(self, name: str) -> ChannelReport:
         """Computed once a revision, however often dashboards ask."""

@@ -35,7 +35,9 @@ class Courier:
 
     @cached_property
     def _http(self) -> httpx.Client:
-        return httpx.Client(timeout=_TIMEOUT_SECONDS, follow_redirects=False)
+        # A proxy from the environment cannot reach this machine's loopback.
+        direct = dict.fromkeys(("all://127.0.0.1", "all://localhost"))
+        return httpx.Client(timeout=_TIMEOUT_SECONDS, follow_redirects=False, mounts=direct)
 
     def send_due(self) -> None:
         """Does not wait for the answers, and starts one more sender for as long as any falls behind."""

@@ -237,13 +237,14 @@ class SnPlan(Analysis[PlanParams]):
 def _doubts(summary: PlanSummary) -> Iterator[Notice]:
     if (best := summary.recommended) is None:
         yield Notice(code="no_usable_design", message="In every design more than a tenth of the fits failed.")
-    elif (limit := summary.truth.get("endurance_limit")) and (found := best.estimates.get("endurance_limit")):
-        if (error := found.mean_squared_error**0.5 / limit) > _TOLERABLE_LIMIT_ERROR:
-            message = (
-                f"The recommended design is cheap, but its endurance limit is out by {error:.0%} in root mean square. "
-                "Choose from the table by the error that you can accept."
-            )
-            yield Notice(code="inaccurate_design", message=message)
+        return
+    limit, found = summary.truth.get("endurance_limit"), best.estimates.get("endurance_limit")
+    if limit and found and (error := found.mean_squared_error**0.5 / limit) > _TOLERABLE_LIMIT_ERROR:
+        message = (
+            f"The recommended design is cheap, but its endurance limit is out by {error:.0%} in root mean square. "
+            "Choose from the table by the error that you can accept."
+        )
+        yield Notice(code="inaccurate_design", message=message)
 
 
 def _answer(best: Design | None) -> str:

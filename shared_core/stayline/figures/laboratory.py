@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from stayline.figures.chart import BLACK, BLUE, GREY, PALETTE, VERMILION, Chart, Spec, axis, log_span
 from stayline.hazard import Floats
+from stayline.reports.words import chance, lifetime
 
 
 def staircase_figure(stress: Floats, failed: NDArray[np.bool_], limit: float, method: str) -> Spec:
@@ -35,7 +36,7 @@ def kitagawa_figure(curves: pa.Table) -> Spec:
     chart = Chart("Kitagawa-Takahashi diagram", x, axis("Stress range (MPa)", log=True, span=log_span(stress)))
     for (life, probability), colour in zip(dict.fromkeys(zip(cycles, share, strict=True)), cycle(PALETTE)):
         own = (cycles == life) & (share == probability)
-        chart.line(f"{probability:g} fail in {life:.3g} cycles", 1000 * crack[own], stress[own], colour)
+        chart.line(f"{chance(probability)} fail in {lifetime(life)}", 1000 * crack[own], stress[own], colour)
     return chart.spec()
 
 

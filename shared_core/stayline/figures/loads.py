@@ -41,7 +41,7 @@ def matrix_figure(matrix: pa.Table, subtitle: str) -> Spec:
         "x2": {"field": "mean_high"},
         "y": {"field": "range_low", **axis("Stress range (MPa)")},
         "y2": {"field": "range_high"},
-        "color": {**shade, "legend": {"title": "Cycles", "orient": "right", "format": "~s"}},
+        "color": {**shade, "legend": {"title": "Cycles", "orient": "right", "format": ",~g"}},
     }
     return spec | {"layer": [{"data": {"values": matrix.to_pylist()}, "mark": "rect", "encoding": encoding}]}
 

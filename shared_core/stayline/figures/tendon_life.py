@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from stayline.figures.chart import BLACK, BLUE, GREY, PALETTE, SKY, VERMILION, Chart, Spec, axis, log_span
 from stayline.hazard import Floats
+from stayline.reports.words import chance
 
 NEVER = "The tendon is not expected to fail under this load"
 
@@ -50,6 +51,6 @@ def endurance_figure(curves: pa.Table, cycles: float, design_stresses: list[floa
     y = axis("Stress range (MPa)", log=True, span=log_span(stress, design_stresses))
     chart = Chart("S-N curves of the tendon", x, y, subtitle)
     for share, colour in zip(np.unique(probability), cycle(PALETTE)):
-        chart.line(f"Probability {share:g}", lives[probability == share], stress[probability == share], colour)
+        chart.line(f"{chance(share)} failed", lives[probability == share], stress[probability == share], colour)
     chart.points("Design stress range", cycles, np.array(design_stresses), BLACK)
     return chart.spec()

@@ -75,7 +75,7 @@ class _Writer:
             columns.append([self._label(key, title.lower()), *cells])
         # A few rows of many figures fit a page better on their side.
         is_wide = len(columns) > _MOST_ACROSS > len(listed)
-        head, *body = columns if is_wide else map(list, zip(*columns, strict=True)) if columns else [[]]
+        head, *body = columns if is_wide else [list(row) for row in zip(*columns, strict=True)] or [list[str]()]
         return Sheet(title, head, body, note)
 
     def _label(self, key: str, within: str) -> str:
