@@ -250,7 +250,7 @@ def test_ranges_near_a_cut_off_keep_the_fields_scatter():
     result = run({"field": detail, "spectrum": spectrum([50, 42], [1000, 1000])})
     design_life = 5e6 * (112 * 0.4 ** (1 / 3) / 50) ** 5
     mean = design_life * np.exp(stats.norm.isf(0.05) * sigma + sigma**2 / 2)
-    assert result.tables["levels"]["mean_life"].to_pylist() == pytest.approx([None, mean])
+    assert result.tables["levels"]["mean_life"].to_pylist() == pytest.approx([np.inf, mean])
     assert {"moments_replaced", "ranges_ignored"} <= codes(result)
     assert run({"field": detail, "spectrum": spectrum([10], [1000])}).summary["mean_life"] is None
 
