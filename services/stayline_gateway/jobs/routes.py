@@ -2,7 +2,6 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from stayline.errors import InputError
 from stayline.schema import parse
 from stayline.texts import parse_pairs
 from stayline_catalogue.submission import Submission
@@ -14,7 +13,7 @@ from stayline_gateway.jobs.schemas import (
     JobRequest,
     JobView,
     RequestView,
-    WaitSeconds,
+    Wait,
     typed_request,
 )
 from stayline_gateway.lineage import LineageView
@@ -40,13 +39,23 @@ def list_jobs(query: Annotated[JobFilter, Query()], catalogue: CatalogueDep) -> 
     return Page(items=[JobView.model_validate(job) for job in jobs], next_cursor=cursor)
 
 
-@router.get("/{id}", response_model=JobView, responses={304: {"description": "Unchanged since `If-None-Match`"}})
-async def get_job(id: str, request: Request, wait: WaitSeconds = 0) -> Response:
-    # A model of the query, as other routes have, would take a fifth of this one's time.
-    for name in request.query_params.keys() - {"wait"}:
-        raise InputError("unknown field", field=name[:80])
-    state = request.app.state
-    job = await state.long_polls.until_ended(id, wait, lambda: state.statuses.get(id))
+_POLL_PARAMETERS = [
+    {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}},
+    {"name": "wait", "in": "query", "schema": Wait.model_json_schema()["properties"]["wait"]},
+]
+
+
+@router.get(
+    "/{id}",
+    response_model=JobView,
+    responses={304: {"description": "Unchanged since `If-None-Match`"}},
+    openapi_extra={"parameters": _POLL_PARAMETERS},
+)
+async def get_job(request: Request) -> Response:
+    # It reads its own parameters, because FastAPI's way would take a quarter of this busiest route's time.
+    job_id, state = request.path_params["id"], request.app.state
+    wait = parse(Wait, dict(request.query_params)).wait if request.scope["query_string"] else 0
+    job = await state.long_polls.until_ended(job_id, wait, lambda: state.statuses.get(job_id))
     return with_etag(request, JobView.model_validate(job))
 
 

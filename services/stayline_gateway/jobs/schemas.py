@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cache, reduce
 from typing import Annotated, Any, Literal
 
-from fastapi import Header, Query
+from fastapi import Header
 from pydantic import BaseModel, Field, create_model
 
 from stayline.analyses.references import Name
@@ -18,8 +18,6 @@ from stayline_catalogue.webhooks.outbox import WebhookUrl
 from stayline_gateway.common import Paging, View
 
 IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=200)]
-_ABOUT_WAITING = "Hold the answer until the job ends, for at most this many seconds and never more than 60."
-WaitSeconds = Annotated[float, Query(ge=0, allow_inf_nan=False, description=_ABOUT_WAITING)]
 LabelKey = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
 
 
@@ -41,7 +39,8 @@ class JobFilter(Paging):
 
 
 class Wait(Model):
-    wait: WaitSeconds = 0
+    wait: Annotated[float, Field(ge=0)] = 0
+    """Hold the answer until the job ends, for at most this many seconds and never more than 60."""
 
 
 class JobError(View):
