@@ -8,7 +8,7 @@ import stayline
 from stayline.analyses.registry import ANALYSES
 from stayline.reports.report import Report
 from stayline.reports.sheets import MOST_ROWS, of_params, of_summary
-from stayline.reports.words import chance, label, number
+from stayline.reports.words import chance, label, number, sampled_chance
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,15 @@ def test_numbers(value, text):
 
 def test_a_probability_is_never_rounded_to_certainty():
     assert [chance(value) for value in (1e-9, 0.05, 0.99999)] == ["1e-9", "5%", "0.99999"]
+
+
+def test_a_sampled_zero_is_a_bound_and_an_exact_one_is_not():
+    assert (sampled_chance(0, 4e-6), sampled_chance(0, 0)) == ("below 4e-6", "0")
+
+
+def test_a_median_endurance_limit_is_not_called_the_limit():
+    result = stayline.run("sn.fit", ANALYSES["sn.fit"].example | {"model": "random_fatigue_limit"})
+    assert "Half the specimens have an endurance limit below" in result.answer
 
 
 def test_labels_carry_their_units():

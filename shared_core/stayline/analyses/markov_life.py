@@ -252,7 +252,7 @@ def _answer(summary: MarkovLifeSummary) -> str:
         return "The mean life is unbounded: this load leaves the damage in a state from which it does not grow."
     answer = f"The mean life is {summary.mean_life:,.0f} cycles, with a deviation of {summary.variance_life**0.5:,.0f}"
     if summary.life and (first := summary.life[0]).cycles is not None:
-        answer += f"; {100 * first.probability:g}% fail by {first.cycles:,.0f}"
+        answer += f"; {100 * first.probability:g}% fail by cycle {first.cycles:,.0f}"
     if summary.best_order and summary.worst_order:
         span = f"{summary.worst_order.mean_life:,.0f} to {summary.best_order.mean_life:,.0f}"
         answer += f". Across {summary.orderings:,} orders the mean runs from {span}"

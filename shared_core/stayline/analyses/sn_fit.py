@@ -207,7 +207,9 @@ def _answer(summary: SnFitSummary) -> str:
     if limit:
         ends = summary.intervals.get("endurance_limit")
         doubt = f" ({chance(summary.confidence or 0)} interval {about(ends[0])} to {about(ends[1])})" if ends else ""
-        parts.append(f"The endurance limit is {about(limit)} MPa{doubt}.")
+        is_median = field.model == "random_fatigue_limit"
+        whose = "Half the specimens have an endurance limit below" if is_median else "The endurance limit is"
+        parts.append(f"{whose} {about(limit)} MPa{doubt}.")
     if earned:
         parts.append(
             f"The tests earn {f'category {earned.category}' if earned.category else 'no category'} of EN 1993."

@@ -54,7 +54,7 @@ class SnFitSummary(Sparse):
     log_error_sum: Unbounded
     """Of `|ln observed - ln predicted|` over the failures, each against its own rank's quantile."""
     endurance_limit: float | None
-    """MPa, for models that have one."""
+    """MPa, for models that have one. For `random_fatigue_limit` it is the median: half the specimens' are lower."""
     predictions: list[Prediction] = []
     confidence: float | None = None
     bounds: Literal["profile", "bootstrap", "exact"] | None = None

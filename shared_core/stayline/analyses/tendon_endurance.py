@@ -14,7 +14,7 @@ from stayline.analyses.tendon_params import MOST_WIRES, Samples, TendonParams
 from stayline.figures.tendon_life import endurance_figure
 from stayline.length.pieces import Pieces
 from stayline.notices import Notice
-from stayline.reports.words import chance, lifetime, number, sentences
+from stayline.reports.words import chance, lifetime, number, sampled_chance, sentences
 from stayline.schema import Count, Cycles, Length, Model, Number, Probability, Sparse, Stress, Unbounded
 from stayline.tendon.endurance import PILOT_TENDONS, at_stress, design_stress, roughly_at_stress
 from stayline.tendon.loading import Loading
@@ -174,6 +174,6 @@ def _answer(summary: TendonEnduranceSummary) -> str:
         for row in summary.stress_range[:1]
     ]
     if test := summary.qualification:
-        value = chance(test.pass_probability) if test.pass_probability else f"below {chance(test.interval[1])}"
+        value = sampled_chance(test.pass_probability, test.interval[1])
         parts.append(f"The chance of passing the qualification test is {value}.")
     return sentences(parts)

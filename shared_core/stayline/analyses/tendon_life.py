@@ -16,7 +16,7 @@ from stayline.analyses.tendon_params import TendonParams
 from stayline.errors import InputError
 from stayline.figures.tendon_life import breaks_figure, life_figure
 from stayline.hazard import Floats
-from stayline.reports.words import chance, lifetime, reaches, sentences
+from stayline.reports.words import chance, lifetime, reaches, sampled_chance, sentences
 from stayline.schema import Confidence, Cycles, Number, Positive, Stress
 from stayline.seeds import setup_stream, shard_sizes, shard_stream
 from stayline.sn.field import SnField
@@ -217,7 +217,7 @@ def _answer(summary: TendonLifeSummary) -> str:
             bound = lifetime(first.confidence_bound)
             parts.append(f"With {chance(summary.confidence)} confidence the tests support only {bound}.")
     for row in summary.failure[:1]:
-        value = chance(row.probability) if row.probability else f"below {chance(row.interval[1])}"
+        value = sampled_chance(row.probability, row.interval[1])
         doubt = f", and the tests cannot exclude {chance(row.confidence_bound)}" if row.confidence_bound else ""
         parts.append(f"By {lifetime(row.cycles, row.years)} the probability is {value}{doubt}.")
     return sentences(parts) or "The tables give the distribution of the tendon's life."

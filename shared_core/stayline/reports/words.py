@@ -88,6 +88,11 @@ def chance(probability: float) -> str:
     )
 
 
+def sampled_chance(probability: float, at_most: float) -> str:
+    """None having been seen is not the same as there being none."""
+    return f"below {chance(at_most)}" if at_most and not probability else chance(probability)
+
+
 def lifetime(cycles: float | None, years: float | None = None) -> str:
     return f"{about(cycles)} cycles" + (f" ({about(years)} years)" if years else "")
 
