@@ -77,6 +77,7 @@ def test_from_a_spreadsheet_to_a_tendons_report(page, client, tmp_path):
     page.get_by_label("File to upload").set_input_files(tmp_path / "wires.xlsx")
     expect(page.locator(".notes")).to_contain_text("is doubled")
     press(page, "Save the dataset")
+    expect(page.locator("h1")).to_have_text("wires")
     press(page, "Fit an S-N field", "link")
     page.get_by_label("Length (m)").fill("1.96")
     press(page, "Run")

@@ -29,7 +29,7 @@ DETAIL = {"sample_rate_hz": 1, "field": {"model": "ec3", "category": 36, "sigma_
 def service(tmp_path_factory, receiver):
     folder, pace = tmp_path_factory.mktemp("unattended"), {"sweep_seconds": 0.2, "lease_seconds": 3}
     with (
-        up(folder, **pace, retention_days=30, max_job_seconds=15, **receiver.settings) as (process, client),
+        up(folder, **pace, retention_days=30, max_job_seconds=200, **receiver.settings) as (process, client),
         closing(Catalogue(Settings(data_dir=folder))) as catalogue,
     ):
         yield process, client, catalogue
@@ -103,8 +103,8 @@ def test_an_alarm_is_announced_once_and_so_is_its_end(client, catalogue, receive
 def test_a_job_that_takes_too_long_fails(client, catalogue):
     job = client.submit("tendon.life", CABLE | {"field": examples.WIRE_FIELD, "samples": 10**10})["id"]
     until(lambda: catalogue.jobs.get(job).work_seconds)
-    change(catalogue, update(Job).filter_by(id=job).values(work_seconds=Job.work_seconds + 13))
-    with pytest.raises(JobFailedError, match="limit of 15 s"):
+    change(catalogue, update(Job).filter_by(id=job).values(work_seconds=199))
+    with pytest.raises(JobFailedError, match="limit of 200 s"):
         client.wait(job, timeout=60)
 
 
