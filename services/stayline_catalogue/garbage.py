@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from sqlalchemy import ColumnElement, delete, exists, or_, select
+from sqlalchemy import ColumnElement, exists, or_, select
 from sqlalchemy.orm import Session
 
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.records import SegmentRow
 from stayline_catalogue.database import lock
 from stayline_catalogue.errors import ConflictError
-from stayline_catalogue.holds import COLLECTING, EVERYTHING
+from stayline_catalogue.holds import COLLECTING, EVERYTHING, drop_forgotten
 from stayline_catalogue.identity import is_own_store
-from stayline_catalogue.records import UNFINISHED, Dataset, Hold, Job, now
+from stayline_catalogue.records import UNFINISHED, Dataset, Hold, Job
 from stayline_catalogue.stores.base import Stored
 
 FOLDERS = ("originals", "datasets", "results", "samples", "parts")
@@ -23,8 +23,7 @@ def collect(catalogue: Catalogue, folders: Iterable[str] = FOLDERS, *, dry_run: 
     database = catalogue.database
     if not is_own_store(database, catalogue.store):
         raise ConflictError("this store belongs to another database, so nothing is removed; check the settings")
-    with database.write() as session:
-        session.execute(delete(Hold).where(Hold.ends_at < now()))
+    drop_forgotten(database)
     for folder in folders:
         for item in catalogue.store.under(folder):
             with database.read() as session:

@@ -33,3 +33,10 @@ def holding(database: Database, keys: Sequence[str]) -> Iterator[None]:
     finally:
         with suppress(UnavailableError), database.write() as session:
             session.execute(delete(Hold).where(Hold.key.in_(keys), Hold.holder == holder))
+
+
+def drop_forgotten(database: Database) -> None:
+    is_over = Hold.ends_at < now()
+    if database.has_any(is_over):
+        with database.write() as session:
+            session.execute(delete(Hold).where(is_over))

@@ -158,6 +158,11 @@ class Job(Record):
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None] = mapped_column(index=True)
 
+    @property
+    def whole_provenance(self) -> dict[str, Any]:
+        """For a job that was loaded with its parameters."""
+        return {**(self.provenance or {}), "params": self.params}
+
     @hybrid_property
     def progress(self) -> float:
         """The share of its tasks that is done: the shards, and the merge."""

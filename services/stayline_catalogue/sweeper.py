@@ -6,13 +6,13 @@ from datetime import timedelta
 
 from sqlalchemy import delete, select, update
 
-from stayline_catalogue import counters
+from stayline_catalogue import counters, holds
 from stayline_catalogue.broker import LONG_LANE, SHORT_LANE
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs import change_job, end_job, error_record
 from stayline_catalogue.logs import logging_with
-from stayline_catalogue.records import UNFINISHED, Hold, Job, JobState, Stage, Task, TaskState, now
+from stayline_catalogue.records import UNFINISHED, Job, JobState, Stage, Task, TaskState, now
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +31,8 @@ class Sweeper:
 
     def sweep(self) -> None:
         """A part that is away holds up only the steps that need it."""
-        steps = (self._expire_leases, self._forget_lost_messages, self._catalogue.dispatcher.advance, self._tidy)
-        outages = set()
-        for step in (*steps, self._clear_ended):
+        advance, outages = self._catalogue.dispatcher.advance, set()
+        for step in (self._expire_leases, self._forget_lost_messages, advance, self._tidy, self._clear_ended):
             try:
                 step()
             except UnavailableError as error:
@@ -82,9 +81,7 @@ class Sweeper:
     def _tidy(self) -> None:
         counters.count_ended_jobs(self._database)
         self._catalogue.channels.review_overdue(now() - self._grace)
-        if self._database.has_any(Hold.ends_at < now()):
-            with self._database.write() as session:
-                session.execute(delete(Hold).where(Hold.ends_at < now()))
+        holds.drop_forgotten(self._database)
 
     def _clear_ended(self) -> None:
         """Remove the tasks and parts of ended jobs, once no worker can still be writing one."""

@@ -24,7 +24,7 @@ class ReportQuery(Model):
 def get_report(id: str, query: Annotated[ReportQuery, Query()], catalogue: CatalogueDep) -> Report | Response:
     """One self-contained page, to print or to send on."""
     job = catalogue.jobs.get(id, with_params=True)
-    document = catalogue.results.document(job) | {"provenance": {**(job.provenance or {}), "params": job.params}}
+    document = catalogue.results.document(job) | {"provenance": job.whole_provenance}
     record = {"Job": job.id, "Finished": f"{job.finished_at:%Y-%m-%d %H:%M} UTC"}
     report = Report.of(document, record, job.labels.get("name", ""), _sources(catalogue, job))
     if query.format == "json":

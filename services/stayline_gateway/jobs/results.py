@@ -32,7 +32,7 @@ def get_result(id: str, catalogue: CatalogueDep) -> ResultView:
         | {
             "tables": {name: {**table, "href": f"{here}/tables/{name}"} for name, table in document["tables"].items()},
             "figures": {name: {"href": f"{here}/figures/{name}"} for name in document["figures"]},
-            "provenance": {**(job.provenance or {}), "params": job.params},
+            "provenance": job.whole_provenance,
         }
     )
 

@@ -38,7 +38,6 @@ _WHOLE = {
     "gamma_ff": "Partial factor on loads",
     "gamma_mf": "Partial factor on strength",
     "sigma_log10": "Deviation of lg N",
-    "log_life": "ln N",
 }
 
 

@@ -15,7 +15,7 @@ export function variants(schema, root) {
 }
 
 export const valuesOf = (schema) => Object.values(schema.patternProperties ?? {})[0] ?? schema.additionalProperties;
-export const tagOf = (schema) => Object.entries(schema.properties ?? {}).find(([, property]) => "const" in property);
+const tagOf = (schema) => Object.entries(schema.properties ?? {}).find(([, property]) => "const" in property);
 export const isEmpty = (value) => value === undefined || value === null;
 
 export function fits(schema, value) {
