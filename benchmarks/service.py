@@ -48,7 +48,9 @@ def batch_seconds(client: Client, catalogue: Catalogue) -> tuple[float, float]:
     for name in ["old", *young]:
         client.put_channel(name, sample_rate_hz=10, field={"model": "ec3", "category": 71})
         for number in range(9_999 if name == "old" else 9):
-            intake = Intake(catalogue.database, catalogue.store, catalogue.channels.feed_values(name, **batch(number)))
+            intake = Intake(
+                catalogue.database, catalogue.store, [catalogue.channels.feed_values(name, **batch(number))]
+            )
             with catalogue.database.write() as session:
                 intake.commit(session)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Select, delete, select
 from sqlalchemy.orm import Session
 
-from stayline_catalogue.channels.records import Channel, DayRow, RunRow, SegmentRow, lock_channel
+from stayline_catalogue.channels.records import OF_A_CHANNEL, Channel, SegmentRow, lock_channel
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import UNFINISHED, Batch, BatchJob, Dataset, Job, JobInput, Task
 from stayline_catalogue.datasets.datasets import find_dataset
@@ -64,7 +64,7 @@ class Lineage:
     def delete_channel(self, name: str) -> None:
         with self._database.write() as session:
             channel = lock_channel(session, name)
-            for table in (SegmentRow, RunRow, DayRow):
+            for table in OF_A_CHANNEL:
                 session.execute(delete(table).where(table.channel == channel.number))
             session.delete(channel)
 

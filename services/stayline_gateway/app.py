@@ -16,6 +16,7 @@ from stayline_catalogue.maintenance.sweeper import Sweeper
 from stayline_catalogue.webhooks.courier import Courier
 from stayline_gateway import analyses, deliveries, health, metrics, openapi, problems
 from stayline_gateway.access import Access, KeyRing
+from stayline_gateway.channels import corrections
 from stayline_gateway.channels import routes as channels
 from stayline_gateway.dashboard import routes as dashboard
 from stayline_gateway.datasets import routes as datasets
@@ -65,7 +66,19 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
     app.state.metrics = metrics.Metrics(catalogue)
     app.state.statuses = Statuses(catalogue)
     app.state.long_polls = LongPolls(catalogue)
-    for module in (jobs, results, reports, batches, datasets, analyses, channels, deliveries, metrics, health):
+    for module in (
+        jobs,
+        results,
+        reports,
+        batches,
+        datasets,
+        analyses,
+        channels,
+        corrections,
+        deliveries,
+        metrics,
+        health,
+    ):
         app.include_router(module.router)
     dashboard.install(app)
 

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from tempfile import TemporaryFile
 from typing import IO, Any, Literal, TypeVar
 
+import pyarrow as pa
 from fastapi import Request
 from fastapi.responses import StreamingResponse
 
 from stayline.core.schema import Model
 from stayline.tables.export import as_csv, as_json
 from stayline.tables.selection import Selection
+from stayline.tables.sources import Source
 from stayline_catalogue.stores.formats import read_parquet, write_parquet
 
 FormT = TypeVar("FormT", bound=str)
@@ -45,7 +47,7 @@ def table_response(
     if form == "parquet" and part is None:
         return file_response(file, f"{stem}.parquet", _TABLE_TYPES[form])
     if form == "parquet" and part:
-        chunks = _as_parquet(part)
+        chunks = _as_parquet(part, part.schema)
     elif form == "csv":
         chunks = as_csv(source)
     else:
@@ -54,9 +56,17 @@ def table_response(
     return StreamingResponse(_then_close(chunks, file), headers=headers, media_type=_TABLE_TYPES[form])
 
 
-def _as_parquet(part: Selection) -> Iterator[bytes]:
+def rows_response(request: Request, rows: Source, schema: pa.Schema, query: TableQuery, stem: str) -> StreamingResponse:
+    """Stream a table that is not stored as one."""
+    form = query.format or accepted(request, _TABLE_TYPES)
+    chunks = {"parquet": _as_parquet(rows, schema), "csv": as_csv(rows), "json": as_json(rows)}[form]
+    headers = None if form == "json" else _attachment(f"{stem}.{form}")
+    return StreamingResponse(chunks, headers=headers, media_type=_TABLE_TYPES[form])
+
+
+def _as_parquet(part: Source, schema: pa.Schema) -> Iterator[bytes]:
     with TemporaryFile() as spool:
-        write_parquet(spool, part.schema, part.batches(part.names))
+        write_parquet(spool, schema, part.batches(part.names))
         spool.seek(0)
         yield from iter(lambda: spool.read(_CHUNK_BYTES), b"")
 

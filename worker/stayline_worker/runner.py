@@ -11,13 +11,12 @@ from stayline.core.provenance import code_sha256, fingerprint
 from stayline.engine.analysis import Analysis, Part
 from stayline.registry import analysis_of
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.channels.channels import FEED_KIND
 from stayline_catalogue.database.records import Job, JobState, Stage
 from stayline_catalogue.errors import ConflictError, UnavailableError, is_lack_of_space
 from stayline_catalogue.jobs.inputs import StoredInputs, provenance_of
 from stayline_catalogue.jobs.tasks import Claim, StaleClaimError
 from stayline_catalogue.observability.logs import logging_with
-from stayline_worker.feeding import feed_channels
+from stayline_worker.feeding import CHANNEL_JOBS
 from stayline_worker.watchdog import Watchdog
 
 log = logging.getLogger(__name__)
@@ -46,10 +45,10 @@ class Runner:
             self._catalogue.broker.announce_ending(claim.job_id)
             log.info("worked for %.3f s", self._watchdog.seconds)
             self._catalogue.dispatcher.advance()
-            while self._changed_channels:
-                # The sweeper reviews any that are missed.
-                with suppress(StaylineError):
-                    self._catalogue.channels.review(self._changed_channels.pop())
+            changed, self._changed_channels = self._changed_channels, []
+            # The sweeper reviews any that are missed.
+            with suppress(StaylineError):
+                self._catalogue.channels.review(*changed)
 
     def _retry_while_unavailable(self, action: Callable[[], T]) -> T:
         """Repeat an action until the database answers. Without the database no other task could be done either."""
@@ -61,7 +60,7 @@ class Runner:
                 time.sleep(self._catalogue.settings.sweep_seconds)
 
     def _attempt(self, claim: Claim) -> None:
-        stages = {Stage.START: self._start, Stage.SHARD: self._shard, Stage.MERGE: self._merge}
+        stages = {Stage.START: self._start, Stage.FEED: self._start, Stage.SHARD: self._shard, Stage.MERGE: self._merge}
         try:
             self._watchdog.check_limits()
             stages[Stage(claim.stage)](claim)
@@ -81,8 +80,8 @@ class Runner:
         job = self._catalogue.jobs.get(claim.job_id, with_params=True)
         provenance = provenance_of(self._catalogue, job)
         record = provenance.model_dump(mode="json", exclude={"params"})
-        if provenance.kind == FEED_KIND:
-            self._changed_channels = feed_channels(self._catalogue, claim, provenance.params, provenance=record)
+        if change_channels := CHANNEL_JOBS.get(provenance.kind):
+            self._changed_channels = change_channels(self._catalogue, claim, provenance.params, provenance=record)
             return
         identity = fingerprint(provenance)
         values = {"provenance": record, "fingerprint": identity}

@@ -1,8 +1,7 @@
-"""Channels as their users see them: set up, fed and read."""
+"""Channels as their users see them: set up, found, fed and read."""
 
-import hashlib
-import io
-import logging
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -10,41 +9,47 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from pydantic import TypeAdapter
-from sqlalchemy import exc, func, select
+from sqlalchemy import exc, func, or_, select
+from sqlalchemy.orm import Session
 
-from stayline.core.errors import InputError, unknown
-from stayline.core.units import split_header
-from stayline.load.model.range_bins import FINE
-from stayline.load.model.timeline import no_cycles
+from stayline.core.dates import EARLIEST, LATEST
+from stayline.core.errors import InputError
+from stayline.engine.references import ChannelRef
 from stayline.sn.analyses.kept_posterior import KeptPosterior
 from stayline.sn.analyses.references import FitRef
 from stayline.sn.fields.field import SnField
 from stayline.sn.fields.models import AnyField
 from stayline.tables.kinds import SIGNAL, SPECTRUM
 from stayline.tables.meaning.records.signals import SignalReading
-from stayline_catalogue.channels.intake import Feed
-from stayline_catalogue.channels.records import Channel, find_channel, lock_channel
+from stayline_catalogue.channels import recounts, reviews, routing, silence
+from stayline_catalogue.channels.changes import Author, Changes, note_change
+from stayline_catalogue.channels.feeds import Feed
+from stayline_catalogue.channels.periods import MOST_ASSESSED, Period
+from stayline_catalogue.channels.records import (
+    Channel,
+    ChannelTag,
+    RecountRow,
+    find_channel,
+    find_channels,
+    lock_channel,
+)
+from stayline_catalogue.channels.samples import COLUMN, Samples
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.channels.state import ChannelState
 from stayline_catalogue.channels.views import ChannelReport
 from stayline_catalogue.database.connection import Database, cursor_number
 from stayline_catalogue.database.records import Dataset
 from stayline_catalogue.datasets.datasets import Datasets, table_key
-from stayline_catalogue.errors import ConflictError, UnavailableError, as_input
+from stayline_catalogue.errors import ConflictError, as_input
 from stayline_catalogue.jobs.jobs import find_job
 from stayline_catalogue.jobs.results import Results
 from stayline_catalogue.stores.base import Store
-from stayline_catalogue.stores.formats import read_parquet, write_parquet
-from stayline_catalogue.stores.holds import hold
-from stayline_catalogue.webhooks.outbox import announce
-
-log = logging.getLogger(__name__)
+from stayline_catalogue.stores.formats import read_parquet
 
 FEED_KIND = "channel.batch"
 _REPORTS_CACHED = 256
 """The number of channels' reports that one process keeps in memory."""
-_REVIEWS_A_SWEEP = 50
-"""The most overdue channels that one sweep reviews, so that its other steps are not held up."""
+_NOBODY = Author()
 
 
 class Channels:
@@ -54,8 +59,9 @@ class Channels:
         self._datasets = datasets
         self._results = results
         self._report_at = lru_cache(_REPORTS_CACHED)(self._report)
+        self.changes = Changes(database)
 
-    def put(self, name: str, settings: ChannelSettings) -> bool:
+    def put(self, name: str, settings: ChannelSettings, author: Author = _NOBODY) -> bool:
         """Create a channel or replace its settings. Return True if the channel is new."""
         posterior = None
         is_fit = isinstance(settings.field, FitRef)
@@ -66,26 +72,25 @@ class Channels:
         document = settings.model_dump(mode="json")
         try:
             with self._database.write() as session:
-                session.add(Channel(name=name, settings=document, posterior=posterior, bins=no_cycles(FINE).to_bytes()))
-                session.flush()
-                ChannelState(session, name).report()
+                channel = Channel(name=name, settings=document, posterior=posterior)
+                session.add(channel)
+                _settle(session, channel, "create", {"after": document}, author)
             return True
         except exc.IntegrityError:
             with self._database.write() as session:
                 channel = lock_channel(session, name)
-                rate = channel.settings["sample_rate_hz"]
-                if rate != settings.sample_rate_hz and channel.samples:
-                    raise ConflictError(
-                        f"is {rate:g}, and cannot change once there are samples", field="sample_rate_hz"
-                    ) from None
+                before = ChannelSettings.model_validate(channel.settings)
+                if before.sample_rate_hz != settings.sample_rate_hz and channel.samples:
+                    message = f"is {before.sample_rate_hz:g}, and cannot change once there are samples"
+                    raise ConflictError(message, field="sample_rate_hz") from None
                 settings.conversion(channel.samples_heading)
                 # Settings that are read, edited and sent back name the likeliest field, and must not lose the rest.
                 if is_fit or channel.settings["field"] != document["field"]:
                     channel.posterior = posterior
                 channel.settings = document
-                session.flush()
-                # Settings that cannot be assessed are refused now, and not at every later reading.
-                ChannelState(session, name).report()
+                if not settings.counts_like(before):
+                    recounts.request(session, channel)
+                _settle(session, channel, "set", _differences(before.model_dump(mode="json"), document), author)
             return False
 
     def _fitted(self, reference: FitRef) -> tuple[SnField, dict[str, Any] | None]:
@@ -106,80 +111,86 @@ class Channels:
         with self._database.read() as session:
             return find_channel(session, name)
 
-    def page(self, cursor: str | None, limit: int, *, by_risk: bool = False) -> tuple[list[Channel], str | None]:
+    def page(
+        self,
+        cursor: str | None,
+        limit: int,
+        *,
+        by_risk: bool = False,
+        tags: Sequence[str] = (),
+        words: str = "",
+        health: str | None = None,
+    ) -> tuple[list[Channel], str | None]:
+        """Each of the `words` must be in the name or a tag."""
+        query = select(Channel).where(*(Channel.tag_rows.any(tag=tag) for tag in tags))
+        for word in words.split():
+            in_tag = Channel.tag_rows.any(ChannelTag.tag.icontains(word, autoescape=True))
+            query = query.where(or_(in_tag, Channel.name.icontains(word, autoescape=True)))
+        if health:
+            query = query.filter_by(health_state=health)
         if not by_risk:
-            return self._database.page(select(Channel), Channel.number, cursor, limit)
+            return self._database.page(query, Channel.number, cursor, limit)
         risk = func.coalesce(Channel.predictive, Channel.failure_probability)
         order = (Channel.is_in_alarm.desc(), risk.desc().nulls_last(), Channel.name)
         skipped = cursor_number(cursor) if cursor else 0
         with self._database.read() as session:
-            found = list(session.scalars(select(Channel).order_by(*order).offset(skipped).limit(limit + 1)))
+            found = list(session.scalars(query.order_by(*order).offset(skipped).limit(limit + 1)))
         return found[:limit], str(skipped + limit) if len(found) > limit else None
 
-    def review(self, name: str) -> None:
-        """Bring a channel's probability and alarm up to date. A change of alarm is announced once."""
-        with self._database.read() as session:
-            state = ChannelState(session, name, with_days=False)
-        seen = state.channel
-        standing = state.standing()
-        same = select(Channel).filter_by(number=seen.number, created_at=seen.created_at).with_for_update()
-        with self._database.write() as session:
-            if (channel := session.scalar(same.where(Channel.reviewed_revision < seen.revision))) is None:
-                return
-            url = seen.settings.get("webhook")
-            if url and channel.is_in_alarm != standing["is_in_alarm"]:
-                event = "channel.alarm" if standing["is_in_alarm"] else "channel.clear"
-                limit = {"alarm_probability": seen.settings["alarm_probability"]}
-                announce(session, url, event, name, {"name": name, **standing, **limit})
-            channel.failure_probability = standing["failure_probability"]
-            channel.failure_probability_bound = standing.get("failure_probability_bound")
-            channel.predictive = standing.get("predictive")
-            channel.is_in_alarm = standing["is_in_alarm"]
-            channel.reviewed_revision = seen.revision
+    def review(self, *names: str) -> None:
+        reviews.review(self._database, names)
 
-    def review_overdue(self, changed_before: datetime) -> None:
-        """Review the channels whose worker died between counting a batch and reviewing them."""
-        overdue = (Channel.reviewed_revision < Channel.revision, Channel.updated_at < changed_before)
-        with self._database.read() as session:
-            some = select(Channel.name).where(*overdue).order_by(func.random()).limit(_REVIEWS_A_SWEEP)
-            names = session.scalars(some).all()
-        for name in names:
-            try:
-                self.review(name)
-            except UnavailableError:
-                raise
-            except Exception:
-                # One such channel must not keep the others from their alarms.
-                log.exception("channel %r cannot be assessed", name)
+    def is_recounting(self, name: str) -> bool:
+        return self._database.has_any(Channel.name == name, RecountRow.channel == Channel.number)
 
     def report(self, name: str) -> ChannelReport:
         """Return the channel's report, which is computed once a revision however often dashboards ask."""
         channel = self.get(name)
-        return self._report_at(name, channel.revision, channel.created_at)
+        if self.is_recounting(name):
+            return self._state(name).report()
+        # With time alone, a channel can fall silent, and its dates can cease to be in the future.
+        moment = (silence.is_silent(channel), silence.horizon().date())
+        return self._report_at(name, channel.revision, channel.created_at, moment)
 
-    def _report(self, name: str, revision: int, created_at: datetime) -> ChannelReport:
+    def _report(self, name: str, *_: object) -> ChannelReport:
         return self._state(name).report()
 
     def _state(self, name: str) -> ChannelState:
         with self._database.read() as session:
-            return ChannelState(session, name)
+            return ChannelState(session, find_channel(session, name))
 
-    def snapshot(self, name: str) -> Dataset:
+    def period(self, name: str, start: datetime, end: datetime, most: int = MOST_ASSESSED) -> Period:
+        return Period(self._database, self._store, name, start, end, most)
+
+    def snapshot(self, reference: ChannelRef) -> Dataset:
         """Store the channel's present spectrum as a dataset, which will not change under a job."""
-        return self._datasets.add_table(self._state(name).spectrum(), SPECTRUM, f"channel:{name}")
+        name = reference.channel
+        if reference.start or reference.end:
+            spectrum = self.period(name, reference.start or EARLIEST, reference.end or LATEST).spectrum()
+        else:
+            spectrum = self._state(name).spectrum()
+        return self._datasets.add_table(spectrum, SPECTRUM, f"channel:{name}")
 
-    def feed_values(self, name: str, start: datetime, values: list[float | None]) -> Feed:
+    def feed_values(self, name: str, start: datetime, values: list[float | None], **options: Any) -> Feed:
+        """`options` are further fields of the `Feed`."""
         self.get(name)
-        batch = pa.record_batch({"value": pa.array(np.array(values, dtype=float), from_pandas=True)})
-        parquet = io.BytesIO()
-        write_parquet(parquet, batch.schema, [batch])
-        key = f"samples/{hashlib.sha256(parquet.getvalue()).hexdigest()}.parquet"
-        hold(self._database, [key])
-        self._store.put(key, parquet.getvalue())
-        return Feed(channel=name, key=key, column="value", start=start)
+        with closing(Samples(self._database, self._store)) as samples:
+            key = samples.keep(np.array(values, dtype=float))
+        return Feed(channel=name, key=key, column=COLUMN, start=start, **options)
 
-    def feed_dataset(self, id_or_name: str, start: datetime | None, columns: dict[str, str | int | None]) -> list[Feed]:
-        """`columns` gives each channel its column. Empty, it sends each measured one to the channel of its name."""
+    def feed_dataset(
+        self,
+        id_or_name: str,
+        start: datetime | None,
+        columns: Mapping[str, str | int | None],
+        *,
+        skip_unknown: bool = False,
+        **options: Any,
+    ) -> tuple[list[Feed], list[str]]:
+        """Return the feeds, and the columns that are skipped.
+
+        `columns` gives each channel its column. Empty, it sends each measured one to the channel of its name.
+        """
         with as_input("dataset"):
             dataset = self._datasets.get(id_or_name)
         if dataset.kind != "signal":
@@ -192,22 +203,17 @@ class Channels:
             raise InputError(reason, field="start")
         names = [name for name in dataset.columns if name != "time"]
         measured = [name for name in names if name not in counters]
-        feeds = []
-        for channel, column in (columns or dict.fromkeys(measured)).items():
-            with as_input("channels"):
-                self.get(channel)
-            if column is None:
-                column = channel if channel in names or len(measured) > 1 else measured[0]
-            elif isinstance(column, int) and 1 <= column <= len(names):
-                column = names[column - 1]
-            elif column not in names:
-                column = next((name for name in names if split_header(name).label == column), column)
-            if column not in names:
-                raise unknown("column", column, map(repr, names), field="column")
-            feeds.append(
-                Feed(channel=channel, key=table_key(dataset), column=column, start=start, dataset_id=dataset.id)
-            )
-        return feeds
+        with as_input("channels"), self._database.read() as session:
+            if columns:
+                find_channels(session, columns)
+                routes = routing.as_chosen(columns, names, measured)
+            else:
+                wanted = [name for column in measured for name in routing.names_for(column)]
+                known = set(session.scalars(select(Channel.name).where(Channel.name.in_(wanted))))
+                routes = routing.by_name(measured, known, skip_unknown=skip_unknown)
+        source = {"key": table_key(dataset), "start": start, "dataset_id": dataset.id, **options}
+        feeds = [Feed(channel=channel, column=column, **source) for channel, column in routes.columns.items()]
+        return feeds, routes.skipped
 
     def _side_columns(self, dataset: Dataset) -> tuple[list[str], bool]:
         """Return the columns that only count rows or tell the time, and whether some give the date in parts."""
@@ -216,3 +222,19 @@ class Channels:
         with self._datasets.open_table(dataset) as file:
             reading = SignalReading(read_parquet(file), SIGNAL)
             return reading.counters, reading.is_time_split
+
+
+def _settle(session: Session, channel: Channel, action: str, details: dict[str, Any], author: Author) -> None:
+    """Finish a change of settings: tag the channel, and record the change."""
+    kept = {row.tag: row for row in channel.tag_rows}
+    channel.tag_rows = [kept.get(tag) or ChannelTag(tag=tag) for tag in set(channel.settings["tags"])]
+    session.flush()
+    if details["after"]:
+        note_change(session, channel, action, details, author)
+    # Settings that cannot be assessed are refused now, and not at every later reading.
+    ChannelState(session, channel).report()
+
+
+def _differences(before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
+    names = [name for name in after if before[name] != after[name]]
+    return {"before": {name: before[name] for name in names}, "after": {name: after[name] for name in names}}

@@ -1,6 +1,6 @@
 """The warnings that a channel inherits from the datasets whose samples it holds."""
 
-from sqlalchemy import Text, cast, select
+from sqlalchemy import ColumnElement, Text, cast, select
 from sqlalchemy.orm import Session
 
 from stayline.core.notices import Notice
@@ -11,8 +11,10 @@ _MOST_DATASETS = 20
 """A logger's every file may have the same fault, so only the latest that have any are quoted."""
 
 
-def inherited_warnings(session: Session, channel: Channel) -> list[Notice]:
-    fed = select(SegmentRow.dataset_id).filter_by(channel=channel.number)
+def inherited_warnings(session: Session, channel: Channel, *conditions: ColumnElement[bool]) -> list[Notice]:
+    """Those of the segments that meet the `conditions`. A dataset whose samples are all excluded has no say."""
+    has_a_say = (SegmentRow.usable > 0) | (SegmentRow.excluded == 0)
+    fed = select(SegmentRow.dataset_id).filter_by(channel=channel.number).where(has_a_say, *conditions)
     doubted = select(Dataset.name, Dataset.warnings).where(Dataset.id.in_(fed), cast(Dataset.warnings, Text) != "[]")
     latest = session.execute(doubted.order_by(Dataset.number.desc()).limit(_MOST_DATASETS))
     sources: dict[Notice, str] = {}

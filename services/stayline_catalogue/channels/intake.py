@@ -1,242 +1,230 @@
-"""Adding a batch to a channel, at a cost that does not depend on how much the channel already holds.
+"""Adding a batch to its channels, at a cost that does not depend on how much they already hold.
 
-The batch is read, compared with any samples that it overlaps, and counted, all outside any transaction. Then, under
-the channel's lock, its runs are joined to their neighbours; if another batch got in between, it all starts again.
+The batch is read, compared with any samples that it overlaps, and counted, all outside any transaction. Then it is
+entered under the channels' locks; if another batch got into the same place meanwhile, it all starts again.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
+from math import ceil
 
 import numpy as np
-import pyarrow as pa
-from sqlalchemy import func, select, update
+from sqlalchemy import Connection
 from sqlalchemy.orm import Session
 
-from stayline.core.errors import InputError, TooLargeError
 from stayline.core.notices import Notice
 from stayline.core.quantities import IN_MPA, Heading
-from stayline.core.schema import Model
-from stayline.load.model.rainflow import count_closed
-from stayline.load.model.range_bins import COARSE, RangeBins
-from stayline.load.model.timeline import Grid, Harvest, Run, nanoseconds, no_cycles
+from stayline.core.warning_codes import Code
 from stayline.numerics.hazard import Floats
-from stayline.tables.timing import Timing
-from stayline_catalogue.channels.records import Channel, DayRow, RunRow, SegmentRow, find_channel, lock_channel
+from stayline_catalogue.channels import ledger
+from stayline_catalogue.channels.changes import Author, note_change
+from stayline_catalogue.channels.corrections import Corrections
+from stayline_catalogue.channels.edits import Edit
+from stayline_catalogue.channels.feeds import Feed, Layout, layout_of
+from stayline_catalogue.channels.ledger import Basis
+from stayline_catalogue.channels.records import Channel, find_channels, lock_channels
+from stayline_catalogue.channels.samples import COLUMN, Samples
+from stayline_catalogue.channels.segments import LONGEST, PLACES_A_SAMPLE, Segment
+from stayline_catalogue.channels.silence import horizon, note_arrival
 from stayline_catalogue.channels.units import heading_with
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.errors import ConflictError
 from stayline_catalogue.stores.base import Store
-from stayline_catalogue.stores.formats import read_parquet
 
-MOST_GAPS = 10_000
-_RATE_TOLERANCE = 0.01
-"""The share by which a record's sample rate may differ from the channel's."""
-_LONGEST_RECORD_SECONDS = 1e9
-"""About 30 years. A time column that spans more is not in seconds."""
-
-
-class Feed(Model):
-    """One column of a stored table, bound for one channel."""
-
-    channel: str
-    key: str
-    column: str
-    start: datetime | None
-    """The time of the first row, unless the table has its own dates."""
-    dataset_id: str | None = None
-
-
-class RacedError(Exception):
-    """The channel changed in a way that matters while the batch was being counted."""
+_MOST_OVERLAP = 0.25
+"""Of the later batch. One that overlaps by more is a resend or a correction, and not the work of a fast clock."""
 
 
 class Intake:
-    """One feed, read and counted on construction. `commit` then adds its cycles to the channel."""
+    """The feeds of one job, read and counted on construction. `commit` then enters them, all or none."""
 
-    def __init__(self, database: Database, store: Store, feed: Feed) -> None:
-        self._database = database
-        self._store = store
-        self.feed = feed
-        self._runs: list[Run] = []
-        self._segments: list[SegmentRow] = []
-        self._harvest: Harvest | None = None
-        self._heading = Heading()
-        self._span = 0.0
-        self.warnings: list[Notice] = []
-        """Those of the dataset, which the batch's result inherits."""
-        self.samples = self.new_samples = 0
+    def __init__(self, database: Database, store: Store, feeds: Sequence[Feed]) -> None:
         with database.read() as session:
-            channel = find_channel(session, feed.channel)
-        self._number = channel.number
-        self._rate = channel.settings["sample_rate_hz"]
-        self._created_at = channel.created_at
-        self._origin_ns = channel.origin_ns
-        for first, row, values in self._stretches():
-            self.samples += len(values)
-            for start, stop in self._unseen(first, values):
-                self._count(first + start, row + start, values[start:stop])
+            channels = find_channels(session, [feed.channel for feed in feeds])
+        with closing(Samples(database, store)) as samples:
+            layouts = _layouts(samples, feeds, channels)
+            if any(channel.origin_ns is None for channel in channels.values()):
+                channels = _with_origins(database, feeds, layouts, channels)
+            with database.read() as session:
+                self.arrivals = [
+                    Arrival(session.connection(), feed, channels[feed.channel], layout)
+                    for feed, layout in zip(feeds, layouts, strict=True)
+                ]
+            for arrival in self.arrivals:
+                arrival.count(samples)
 
-    def _grid(self, first_time_ns: int) -> Grid:
-        if self._origin_ns is None:
-            with self._database.write() as session:
-                unset = update(Channel).filter_by(number=self._number, origin_ns=None)
-                session.execute(unset.values(origin_ns=first_time_ns))
-                self._origin_ns = find_channel(session, self.feed.channel).origin_ns or 0
-        self._harvest = self._harvest or Harvest(Grid(self._origin_ns, self._rate))
-        return self._harvest.grid
-
-    def _stretches(self) -> Iterator[tuple[int, int, Floats]]:
-        """Yield each stretch without a gap: the position and the row of its first sample, and its values."""
-        with self._store.open(self.feed.key) as file:
-            source = read_parquet(file)
-            self.warnings = list(source.warnings)
-            row = 0
-            timing = Timing()
-            last = None
-            if self.feed.dataset_id:
-                column = self.feed.column
-                self._heading = (
-                    IN_MPA if column in source.scaled else Heading(name=column, unit=source.units.get(column))
-                )
-            for batch in filter(len, source.batches([self.feed.column, *{"time"} & set(source.names)])):
-                if "time" in source.names:
-                    timing = timing.then(Timing.of(batch["time"]))
-                    self._check(timing)
-                    times = self._times(batch["time"], timing)
-                    positions = self._grid(int(times[0])).positions(times)
-                else:
-                    start = self._start_ns()
-                    positions = self._grid(start).positions(np.array(start)) + np.arange(row, row + len(batch))
-                steps = np.diff(positions, prepend=positions[0] - 1 if last is None else last)
-                if (steps < 1).any():
-                    twice = row + int((steps < 1).argmax())
-                    raise InputError(f"data rows {twice} and {twice + 1} fall on the same sample at {self._rate:g} Hz")
-                values = batch[0].to_numpy(zero_copy_only=False)
-                starts = np.flatnonzero(steps[1:] > 1) + 1
-                if len(self._runs) + len(starts) > MOST_GAPS:
-                    raise TooLargeError(f"a batch may have at most {MOST_GAPS:,} gaps; is sample_rate_hz right?")
-                for start, stretch in zip([0, *starts.tolist()], np.split(values, starts), strict=True):
-                    yield int(positions[start]), row + start, stretch
-                row += len(batch)
-                last = positions[-1]
-
-    def _check(self, timing: Timing) -> None:
-        timing.require_forward()
-        # Stamps that are rounded make single steps uneven, so either the usual step or the mean one may agree.
-        steps = np.array([timing.step, (timing.last - timing.first) / max(timing.rows - 1, 1)])
-        if timing.step and np.abs(steps * self._rate - 1).min() > _RATE_TOLERANCE:
-            raise InputError(f"the record is sampled at {1 / timing.step:.6g} Hz, and the channel at {self._rate:g} Hz")
-
-    def _start_ns(self) -> int:
-        assert self.feed.start
-        return nanoseconds(self.feed.start)
-
-    def _times(self, time: pa.Array, timing: Timing) -> np.ndarray:
-        if pa.types.is_timestamp(time.type):
-            dates = time.cast(pa.int64()).to_numpy()
-            return dates + (self._start_ns() - round(timing.first * 1e6) * 1000) if self.feed.start else dates
-        if timing.last - timing.first > _LONGEST_RECORD_SECONDS:
-            raise InputError("the time column spans more than 30 years; it must be in seconds")
-        return self._start_ns() + np.rint((time.to_numpy() - timing.first) * 1e9).astype(np.int64)
-
-    def _unseen(self, first: int, values: Floats) -> Iterator[tuple[int, int]]:
-        """Yield the index ranges of the samples that are new. The others must equal those that are stored."""
-        with self._database.read() as session:
-            known = _overlapping(session, self._number, first, first + len(values))
-        done = 0
-        for segment in known:
-            start = max(segment.first - first, 0)
-            stop = min(segment.end - first, len(values))
-            stored = self._stored(segment, first + start, stop - start)
-            differs = (stored != values[start:stop]) & ~(np.isnan(stored) & np.isnan(values[start:stop]))
-            if differs.any():
-                at = int(differs.argmax())
-                raise ConflictError(
-                    f"the batch overlaps an earlier one of {self.feed.channel!r} with different values: at "
-                    f"{self._grid(0).time(first + start + at).isoformat()} it has "
-                    f"{values[start + at]}, not {stored[at]}"
-                )
-            if start > done:
-                yield done, start
-            done = stop
-        if len(values) > done:
-            yield done, len(values)
-
-    def _stored(self, segment: SegmentRow, first: int, count: int) -> Floats:
-        row = segment.row + first - segment.first
-        with self._store.open(segment.key) as file:
-            groups = [
-                part for part in read_parquet(file).sections(1) if -(part.rows or 0) < part.rows_before - row < count
-            ]
-            column = pa.chunked_array([batch[0] for part in groups for batch in part.batches([segment.column])])
-        return column[row - groups[0].rows_before :][:count].to_numpy()
-
-    def _count(self, first: int, row: int, values: Floats) -> None:
-        assert self._harvest
-        cycles, residue = count_closed(values, first)
-        self._span = max(self._span, float(np.ptp(residue.values)) if len(residue.values) else 0.0)
-        self._harvest.add_cycles(cycles)
-        self._harvest.add_samples(first, values)
-        self.new_samples += len(values)
-        run = Run(first, first + len(values), residue)
-        if self._runs and self._runs[-1].end == first:
-            self._runs[-1] = self._harvest.join([self._runs[-1], run])
-            self._segments[-1].end = run.end
-        else:
-            place = self.feed.model_dump(include={"key", "column", "dataset_id"})
-            self._runs.append(run)
-            self._segments.append(SegmentRow(channel=self._number, first=first, end=run.end, row=row, **place))
+    @property
+    def changed(self) -> list[str]:
+        return [arrival.feed.channel for arrival in self.arrivals if arrival.edit.added]
 
     def commit(self, session: Session) -> None:
-        harvest = self._harvest
-        if not harvest or not self._runs:
-            return
-        channel = lock_channel(session, self.feed.channel)
-        grid = (channel.created_at, channel.origin_ns, channel.settings["sample_rate_hz"])
-        if grid != (self._created_at, self._origin_ns, self._rate) or any(
-            _overlapping(session, self._number, run.first, run.end) for run in self._runs
-        ):
-            raise RacedError
-        channel.heading = heading_with(channel, self._heading, self._span).model_dump()
-        session.add_all(self._segments)
-        for run in self._runs:
-            self._attach(session, harvest, run)
-        channel.samples += self.new_samples
-        channel.missing += harvest.missing
-        channel.bins = RangeBins.total([RangeBins.from_bytes(channel.bins), harvest.total]).to_bytes()
-        for day in harvest.days.keys() | harvest.samples_by_day.keys():
-            if (row := session.get(DayRow, (self._number, day))) is None:
-                row = DayRow(channel=self._number, day=day, samples=0, bins=no_cycles(COARSE).to_bytes())
-                session.add(row)
-            row.samples += harvest.samples_by_day.get(day, 0)
-            row.bins = RangeBins.total(
-                [RangeBins.from_bytes(row.bins), harvest.days.get(day, no_cycles(COARSE))]
-            ).to_bytes()
-
-    def _attach(self, session: Session, harvest: Harvest, run: Run) -> None:
-        """Join a run to the stored runs that it touches.
-
-        Cycles across a gap are never stored, because they would be wrong once the gap was filled.
-        """
-        earlier = select(RunRow).where(RunRow.channel == self._number, RunRow.first < run.first)
-        before = session.scalar(earlier.order_by(RunRow.first.desc()).limit(1))
-        left = before if before and before.end == run.first else None
-        right = session.get(RunRow, (self._number, run.end))
-        runs = [run, *(Run.stored(row.first, row.end, row.residue) for row in (left, right) if row)]
-        joined = harvest.join(sorted(runs, key=lambda part: part.first))
-        if right:
-            session.delete(right)
-        row = left or RunRow(channel=self._number, first=joined.first)
-        row.end = joined.end
-        row.residue = joined.residue_bytes()
-        session.add(row)
+        channels = lock_channels(session, self.changed)
+        for arrival in self.arrivals:
+            if arrival.edit.added:
+                arrival.enter(session, channels[arrival.feed.channel])
 
 
-def _overlapping(session: Session, channel: int, first: int, end: int) -> list[SegmentRow]:
-    """Return the segments that overlap `first` to `end`. No two overlap each other, so the index finds them."""
-    of_channel = SegmentRow.channel == channel
-    earliest = session.scalar(select(func.max(SegmentRow.first)).where(of_channel, SegmentRow.first <= first))
-    near = (SegmentRow.first >= (first if earliest is None else earliest), SegmentRow.first < end)
-    return list(
-        session.scalars(select(SegmentRow).where(of_channel, *near, SegmentRow.end > first).order_by(SegmentRow.first))
-    )
+def _layouts(samples: Samples, feeds: Sequence[Feed], channels: dict[str, Channel]) -> list[Layout]:
+    """The layout of each feed. The columns of one table share it."""
+    wanted = [(feed.key, feed.start, channels[feed.channel].grid.rate_hz) for feed in feeds]
+    found = {(key, start, rate): layout_of(samples.table(key), start, rate) for key, start, rate in set(wanted)}
+    return [found[each] for each in wanted]
+
+
+def _with_origins(
+    database: Database, feeds: Sequence[Feed], layouts: list[Layout], seen: dict[str, Channel]
+) -> dict[str, Channel]:
+    """Let the first batch of a channel fix its grid."""
+    with database.write() as session:
+        channels = find_channels(session, seen, to_change=True)
+        for feed, layout in zip(feeds, layouts, strict=True):
+            channel = channels[feed.channel]
+            if channel.grid.rate_hz != seen[feed.channel].grid.rate_hz:
+                raise ledger.RacedError
+            if channel.origin_ns is None and layout.stretches[0].samples:
+                channel.origin_ns = layout.start_ns
+    return channels
+
+
+class Arrival:
+    """One feed, and what becomes of its samples."""
+
+    def __init__(self, connection: Connection, feed: Feed, channel: Channel, layout: Layout) -> None:
+        self.feed = feed
+        self._grid = channel.grid
+        self._pieces = _pieces(feed, layout, self._grid.exact_position(layout.start_ns))
+        first = min((piece.first for piece in self._pieces), default=0)
+        end = max((piece.end for piece in self._pieces), default=0)
+        self._basis = Basis.read(connection, channel, first, end)
+        self.edit = Edit(Corrections.over(connection, channel, first, end), channel.usual_step)
+        self._heading = Heading()
+        self._inherited: list[Notice] = []
+        self._differences: list[int] = []
+        """The position of the first and of the last sample that differs from a stored one, in each segment."""
+        self.counts = {"samples": sum(piece.samples for piece in self._pieces)}
+        self.counts |= dict.fromkeys(("new_samples", "filled", "replaced", "kept"), 0)
+
+    def count(self, samples: Samples) -> None:
+        table = samples.table(self.feed.key)
+        column = self.feed.column
+        self._inherited = list(table.warnings)
+        if self.feed.dataset_id:
+            self._heading = IN_MPA if column in table.scaled else Heading(name=column, unit=table.units.get(column))
+
+        firsts = np.array([piece.first for piece in self._pieces])
+        ends = np.array([piece.end for piece in self._pieces])
+        held: list[list[Segment]] = [[] for _ in self._pieces]
+        for stored in self._basis.segments:
+            touched = np.flatnonzero((firsts < stored.end) & (ends > stored.first)).tolist()
+            if touched and self._reconcile(samples, stored, [self._pieces[number] for number in touched]):
+                for number in touched:
+                    held[number].append(stored)
+        for piece, known in zip(self._pieces, held, strict=True):
+            for part in _without(piece, known):
+                self.edit.add(part, samples.of(part))
+                self.counts["new_samples"] += part.samples
+
+    def _reconcile(self, samples: Samples, stored: Segment, pieces: list[Segment]) -> bool:
+        """Compare a stored segment with the pieces that overlap it. False if they only follow or precede it."""
+        old = samples.of(stored)
+        new = old.copy()
+        for piece in pieces:
+            common = piece.part(max(piece.first, stored.first), min(piece.end, stored.end))
+            new[common.first - stored.first : common.end - stored.first] = samples.of(common)
+        if np.array_equal(old, new, equal_nan=True):
+            return True
+        if _follows(stored, pieces[0]) or _follows(pieces[0], stored):
+            return False
+
+        # A missing value says nothing, so it neither contradicts nor replaces a stored one.
+        fills = np.isnan(old) & ~np.isnan(new)
+        differs = (old < new) | (old > new)
+        if differs.any():
+            self._note_conflict(stored, old, new, np.flatnonzero(differs))
+        taken = fills | differs if self.feed.on_conflict == "replace" else fills
+        if taken.any():
+            self.counts["filled"] += int(fills.sum())
+            merged = np.where(taken, new, old)
+            is_whole = pieces[0].first <= stored.first and stored.end <= pieces[0].end
+            if is_whole and np.array_equal(merged, new, equal_nan=True):
+                source = pieces[0].part(stored.first, stored.end)
+                where = {"key": source.key, "column": source.column, "row": source.row, "dataset_id": source.dataset_id}
+            else:
+                # Only one dataset can be named, and a warning must not be lost.
+                dataset_id = self.feed.dataset_id if self._inherited else stored.dataset_id
+                where = {"key": samples.keep(merged), "column": COLUMN, "row": 0, "dataset_id": dataset_id}
+            self.edit.remove(stored, old)
+            self.edit.add(replace(stored, **where), merged)  # type: ignore[arg-type]
+        return True
+
+    def _note_conflict(self, stored: Segment, old: Floats, new: Floats, where: np.ndarray) -> None:
+        if self.feed.on_conflict == "refuse":
+            at = int(where[0])
+            raise ConflictError(
+                f"the batch overlaps an earlier one of {self.feed.channel!r} with different values: at "
+                f"{self._grid.time(stored.first + at).isoformat()} it has {new[at]}, not {old[at]}. "
+                "Give on_conflict 'keep' or 'replace' to say which holds"
+            )
+        self.counts["kept" if self.feed.on_conflict == "keep" else "replaced"] += len(where)
+        self._differences += [stored.first + int(where[0]), stored.first + int(where[-1])]
+
+    def _differing_times(self) -> tuple[datetime, datetime]:
+        return self._grid.time(min(self._differences)), self._grid.time(max(self._differences) + 1)
+
+    def warnings(self) -> Iterator[Notice]:
+        yield from self._inherited
+        name = self.feed.channel
+        if kept := self.counts["kept"]:
+            start, end = (moment.isoformat() for moment in self._differing_times())
+            message = f"{kept:,} samples for {name!r}, from {start} to {end}, differ from stored ones, which are kept."
+            yield Notice(code=Code.SAMPLES_NOT_USED, message=message)
+        if self._pieces and (last := self._grid.time(self._basis.end - 1)) >= horizon():
+            message = f"The batch is dated in the future, up to {last.isoformat()}. Is the logger's clock right?"
+            yield Notice(code=Code.FUTURE_DATES, message=message)
+
+    def enter(self, session: Session, channel: Channel) -> None:
+        connection = session.connection()
+        self._basis.require_unchanged(connection, channel)
+        settings = self.edit.corrections.settings if channel.settings == self._basis.channel.settings else None
+        channel.heading = heading_with(channel, self._heading, self.edit.span, settings).model_dump()
+        ledger.enter(connection, channel, self.edit)
+        if self.counts["new_samples"] and self.edit.usable_ends:
+            note_arrival(channel, self.counts["samples"] / self._grid.rate_hz)
+        if replaced := self.counts["replaced"]:
+            start, end = (moment.isoformat() for moment in self._differing_times())
+            details = {"start": start, "end": end, "samples": replaced, "dataset": self.feed.dataset_id}
+            note_change(session, channel, "replace", details, Author(self.feed.reason, self.feed.key_id))
+
+
+def _pieces(feed: Feed, layout: Layout, start: float) -> list[Segment]:
+    """The batch as segments, before any are compared with those that are stored. `start` is its exact position."""
+    last = layout.stretches[-1]
+    source = (feed.key, feed.column)
+    batch = (start + layout.stretches[0].start, start + last.start + last.samples)
+    pieces = []
+    for stretch in layout.stretches:
+        count = ceil(stretch.samples / LONGEST)
+        cuts = [stretch.samples * number // max(count, 1) for number in range(count + 1)]
+        for begin, stop in pairwise(cuts):
+            first = round(start + stretch.start) + begin
+            span = (PLACES_A_SAMPLE * first, first, first + stop - begin)
+            pieces.append(Segment(*span, *source, stretch.row + begin, feed.dataset_id, *batch))
+    return pieces
+
+
+def _follows(earlier: Segment, later: Segment) -> bool:
+    """Whether the later one's batch begins as near to the end of the earlier one's as a drifting clock explains."""
+    overlap = earlier.batch_end - later.batch_first
+    return abs(overlap) <= earlier.slack and overlap <= _MOST_OVERLAP * (later.batch_end - later.batch_first)
+
+
+def _without(piece: Segment, known: list[Segment]) -> Iterator[Segment]:
+    """The parts of a piece that none of these segments holds."""
+    done = piece.first
+    for first, end in [*sorted((stored.first, stored.end) for stored in known), (piece.end, piece.end)]:
+        if first > done:
+            yield replace(piece.part(done, first), place=PLACES_A_SAMPLE * done)
+        done = max(done, end)

@@ -7,12 +7,13 @@ from stayline_catalogue.channels.records import Channel
 from stayline_catalogue.channels.settings import ChannelSettings
 
 
-def heading_with(channel: Channel, batch: Heading, span: float) -> Heading:
+def heading_with(channel: Channel, batch: Heading, span: float, settings: ChannelSettings | None = None) -> Heading:
     """Return what the channel's samples measure once a batch has joined them, or refuse a batch that differs.
 
-    A batch that names no unit is taken to be in the channel's. `span` is the range of its values.
+    A batch that names no unit is taken to be in the channel's. `span` is the range of its values. `settings`
+    are the channel's, if they have been parsed already.
     """
-    settings = ChannelSettings.model_validate(channel.settings)
+    settings = settings or ChannelSettings.model_validate(channel.settings)
     held = channel.samples_heading
     heading = batch if held is None or _how_much_it_says(batch) > _how_much_it_says(held) else held
     # A scale of 1 says MPa, and is only questioned. Any other unit is the user's word on what will come.
@@ -23,6 +24,7 @@ def heading_with(channel: Channel, batch: Heading, span: float) -> Heading:
         raise InputError(f"{message}; convert the file, or feed it to a channel of its own")
     try:
         conversion = settings.conversion(heading)
+        settings.later_conversions(heading)
         conversion.check(span * abs(conversion.factor))
         if held and settings.conversion(held).factor != conversion.factor:
             message = f"is needed: {batch.describe()}, and the earlier samples named no unit"

@@ -1,7 +1,7 @@
 """What a reader is told of a channel."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal, TypeAlias
 
 from pydantic import computed_field
 
@@ -10,6 +10,8 @@ from stayline.core.schema import Model
 from stayline.damage.model.summary import DamageLife, DamageSummary
 from stayline.numerics.hazard import reliability_index
 from stayline_catalogue.channels.settings import ChannelSettings
+
+HealthState: TypeAlias = Literal["ok", "suspect", "silent"]
 
 
 class Gap(Model):
@@ -22,9 +24,9 @@ class Coverage(Model):
     start: datetime | None
     end: datetime | None
     seconds: float
-    """The time, in seconds, that is covered by samples that are not missing."""
+    """The time, in seconds, of the samples that count: not missing, excluded, out of range or stuck."""
     share: float
-    """The covered share of the time from `start` to `end`."""
+    """The covered share of the time from `start` to `end`. Samples dated in the future are not part of that time."""
     gap_count: int
 
 
@@ -42,6 +44,80 @@ class Alarm(Model):
     probability: float | None
 
 
+class HealthReason(Model):
+    code: Literal["spikes", "stuck", "out_of_range", "future_dates", "silent"]
+    message: str
+    start: datetime | None
+    """When the first of what it speaks of began, if that is known."""
+    end: datetime | None
+
+
+class Spike(Model):
+    time: datetime
+    value: float
+    """The reading, in the samples' own unit."""
+    height: float
+    """How far it lies beyond both its neighbours, in that unit."""
+    damage_share: float
+    """The share of `miner` that comes from the cycles that turn at it."""
+
+
+class StuckStretch(Model):
+    start: datetime
+    end: datetime
+    value: float
+
+
+class HealthEntry(Model):
+    state: HealthState
+    reasons: list[HealthReason]
+    since: datetime | None
+    """When the state last changed. Null if it has always been `ok`."""
+
+
+class Health(HealthEntry):
+    spikes: list[Spike]
+    """The 100 that do the most damage. All are counted."""
+    stuck: list[StuckStretch]
+    """The latest stretches in which the sensor was stuck."""
+    last_sample_at: datetime | None
+    silent_at: datetime | None
+    """When the channel is silent, unless more comes. Null while there is no rhythm to judge by."""
+
+
+class Exclusion(Model):
+    id: str
+    start: datetime
+    end: datetime
+    reason: str
+    key_id: str | None
+    """The API key with which it was made."""
+    created_at: datetime
+
+
+class Change(Model):
+    action: Literal["create", "set", "exclude", "include", "replace"]
+    details: dict[str, Any]
+    """The settings before and after, the exclusion, or the samples that a batch replaced."""
+    reason: str | None
+    key_id: str | None
+    created_at: datetime
+
+
+class PeriodReport(Model):
+    """The samples from `start` up to `end`, corrected, and counted as if there were no others."""
+
+    name: str
+    start: datetime
+    end: datetime
+    seconds: float
+    """The time that is covered within it."""
+    damage: DamageSummary
+    projected_life: DamageLife | None
+    """From new, if the whole life were like this period."""
+    warnings: list[Notice]
+
+
 class ChannelEntry(Model):
     name: str
     settings: ChannelSettings
@@ -56,6 +132,7 @@ class ChannelEntry(Model):
     predictive: float | None = None
     """With an ensemble, the mean of the probability of failure over the posterior. The alarm then goes by this."""
     is_in_alarm: bool
+    health: HealthEntry
     updated_at: datetime
 
     @computed_field  # type: ignore[prop-decorator]
@@ -66,10 +143,17 @@ class ChannelEntry(Model):
 
 
 class ChannelReport(ChannelEntry):
+    health: Health
+    excluded: int
+    """The number of samples that lie within an exclusion."""
+    out_of_range: int
+    """The number of other samples that lie outside `valid_range`."""
+    is_recounting: bool
+    """Whether a correction has yet to reach all the stored samples. `wait` holds the answer until it has."""
     unit: str | None
     """The unit of the samples, if a column that fed them named one."""
     mpa_per_unit: float
-    """The factor from the samples to stress, by `scale`, `elastic_modulus` or `area_mm2`."""
+    """The factor from the samples to stress, by `scale`, `elastic_modulus` or `area_mm2`, before any `calibrations`."""
     alarm: Alarm
     damage: DamageSummary
     projected_life: DamageLife | None

@@ -21,6 +21,7 @@ from sqlalchemy import (
     case,
     cast,
     column,
+    text,
 )
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
@@ -208,6 +209,8 @@ class BatchJob(Record):
 
 class Stage(StrEnum):
     START = "start"
+    FEED = "feed"
+    """The one task of a batch for channels, for which each worker keeps a process free."""
     SHARD = "shard"
     MERGE = "merge"
 
@@ -219,11 +222,18 @@ class TaskState(StrEnum):
     DONE = "done"
 
 
+IS_FEED = text("stage = 'feed'")
+
+
 class Task(Record):
     """One piece of a job for one worker. Tasks are scaffolding, and are removed once their job has ended."""
 
     __tablename__ = "tasks"
-    __table_args__ = (Index(None, "job_id", "state", "shard"), Index(None, "state", "published_at"))
+    __table_args__ = (
+        Index(None, "job_id", "state", "shard"),
+        Index(None, "state", "published_at"),
+        Index("ix_tasks_feeds", "published_at", sqlite_where=IS_FEED, postgresql_where=IS_FEED),
+    )
 
     id: Mapped[str] = mapped_column(primary_key=True, default=lambda: new_id("task"))
     job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"))

@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, TypeVar
 
-from sqlalchemy import exc, func, select
+from sqlalchemy import exc, func, select, update
 from sqlalchemy.orm import Session
 
 from stayline.core.errors import InputError, TooLargeError, at
 from stayline.core.provenance import digest
 from stayline.engine.references import ChannelRef, DatasetRef, JobRef, references
 from stayline.registry import analysis_of
+from stayline_catalogue.channels import recounts
 from stayline_catalogue.channels.channels import FEED_KIND, Channels
-from stayline_catalogue.channels.intake import Feed
+from stayline_catalogue.channels.feeds import Feed
+from stayline_catalogue.channels.records import RecountRow, find_channels
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import (
     UNFINISHED,
@@ -67,14 +69,14 @@ class Submitter:
 
         return self._once(Job, key, vars(submission), record)
 
-    def _start(self, add: Callable[[Session], Job]) -> Job:
+    def _start(self, add: Callable[[Session], Job], stage: Stage = Stage.START) -> Job:
         """Commit, then publish. If that fails, the sweeper finds the message lost."""
         with self._database.write() as session:
             self._require_room(session, 1)
             job = add(session)
             task_id = new_id("task")
             if job.state == JobState.QUEUED:
-                session.add(Task(id=task_id, job_id=job.id, stage=Stage.START, published_at=now()))
+                session.add(Task(id=task_id, job_id=job.id, stage=stage, published_at=now()))
         if job.state == JobState.QUEUED:
             self._dispatcher.send(task_id)
         else:
@@ -114,10 +116,10 @@ class Submitter:
 
         return self._once(Batch, key, list(map(vars, submissions)), record)
 
-    def feeds(self, feeds: Sequence[Feed]) -> Job:
+    def feeds(self, feeds: Sequence[Feed], skipped: Sequence[str] = ()) -> Job:
         """Queue a job that feeds channels. It needs no idempotency key, because a repeated batch changes nothing."""
         labels = {"channel": feeds[0].channel} if len(feeds) == 1 else {}
-        params = {"feeds": [feed.model_dump(mode="json") for feed in feeds]}
+        params = {"feeds": [feed.model_dump(mode="json") for feed in feeds], "skipped": list(skipped)}
 
         def add(session: Session) -> Job:
             job = Job(id=new_id("job"), kind=FEED_KIND, params=params, labels=labels, state=JobState.QUEUED)
@@ -129,7 +131,25 @@ class Submitter:
                 session.add(JobInput(job_id=job.id, parameter="dataset", dataset_id=dataset_id))
             return job
 
-        return self._start(add)
+        return self._start(add, Stage.FEED)
+
+    def recounts(self, name: str | None = None) -> None:
+        """Queue a job for each recount that has none: those of one channel, or a few of any. It is never refused."""
+        with self._database.read() as session:
+            names = recounts.unattended(session, name)
+        if not names:
+            return
+        with self._database.write() as session:
+            for channel in find_channels(session, recounts.unattended(session, name), to_change=True).values():
+                about = {"channel": channel.name}
+                job = Job(
+                    id=new_id("job"), kind=recounts.RECOUNT_KIND, params=about, labels=about, state=JobState.QUEUED
+                )
+                session.add(job)
+                session.flush()
+                session.add(Task(job_id=job.id, stage=Stage.START))
+                session.execute(update(RecountRow).filter_by(channel=channel.number).values(job_id=job.id))
+        self._dispatcher.advance()
 
     def _once(self, table: type[RecordT], key: str | None, request: Any, record: Callable[..., RecordT]) -> RecordT:
         """Call `record`, unless the idempotency key already has a record, which is then returned."""
@@ -167,7 +187,7 @@ class _Draft:
         for path, reference in references(parsed):
             if isinstance(reference, ChannelRef):
                 with as_input(f"params.{path}"):
-                    reference = DatasetRef(dataset=channels.snapshot(reference.channel).id)
+                    reference = DatasetRef(dataset=channels.snapshot(reference).id)
                 self._at(path).clear()
             self._references[path] = reference
 

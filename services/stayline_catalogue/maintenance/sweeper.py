@@ -7,6 +7,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select, update
 
 from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.channels import reviews
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Stage, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs.broker import LONG_LANE, SHORT_LANE
@@ -87,7 +88,8 @@ class Sweeper:
 
     def _tidy(self) -> None:
         counters.count_ended_jobs(self._database)
-        self._catalogue.channels.review_overdue(now() - self._grace)
+        reviews.review_overdue(self._database, now() - self._grace)
+        self._catalogue.submit.recounts()
         holds.drop_forgotten(self._database)
 
     def _clear_ended(self) -> None:

@@ -1,35 +1,60 @@
 """The queries and bodies of the channel routes."""
 
-from datetime import UTC, datetime
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, AwareDatetime, Field, model_validator
+from pydantic import Field, model_validator
 
 from stayline.core.schema import Model, Number
-from stayline.engine.references import INLINE_CELLS, ChannelChoice, Name
+from stayline.engine.references import INLINE_CELLS, ChannelChoice, Moment, Name
+from stayline_catalogue.channels.feeds import OnConflict
+from stayline_catalogue.channels.settings import Reason
+from stayline_catalogue.channels.views import HealthState
 from stayline_gateway.common import Paging
+from stayline_gateway.downloads import TableQuery
 
 CHANNEL_NAME = r"^[^\x00-\x1f\x7f/]{1,120}$"
 
-
-def _plausible(moment: datetime) -> datetime:
-    if not datetime(1900, 1, 1, tzinfo=UTC) < moment < datetime(2150, 1, 1, tzinfo=UTC):
-        raise ValueError("must be between the years 1900 and 2150")
-    return moment
-
-
-Start: TypeAlias = Annotated[AwareDatetime, AfterValidator(_plausible)]
 Sample: TypeAlias = Annotated[Number, Field(ge=-1e30, le=1e30)] | None
 
 
-class ChannelOrder(Paging):
+class ChannelSearch(Paging):
     order: Literal["newest", "risk"] = "newest"
     """`risk` has those in alarm first, and then goes by probability of failure: with an ensemble, the predictive."""
+    tag: Annotated[list[Name], Field(max_length=50)] = []
+    """A channel must have all of these tags."""
+    q: Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")] = ""
+    """Words, each of which must be in the name or a tag."""
+    health: HealthState | None = None
 
 
-class ChannelBatch(Model):
-    start: Start | None = None
+class Why(Model):
+    reason: Reason | None = None
+    """Why the change is made, for the channel's record of changes."""
+
+
+class Span(Model):
+    start: Moment
+    """The time of its beginning, with its zone."""
+    end: Moment
+    """The first time that is not within it."""
+
+
+class SamplesQuery(Span, TableQuery):
+    pass
+
+
+class NewExclusion(Span):
+    reason: Reason
+
+
+class _Batch(Why):
+    start: Moment | None = None
     """The time of the first sample, with its zone. Not wanted if a dataset has its own dates."""
+    on_conflict: OnConflict = "refuse"
+    """Where the batch has other values than are stored: `refuse` all of it, `keep` the stored ones, or `replace` them."""
+
+
+class ChannelBatch(_Batch):
     values: Annotated[list[Sample], Field(max_length=INLINE_CELLS, fail_fast=True)] | None = None
     """The samples, in order. Null is a missing sample."""
     dataset: Name | None = None
@@ -46,8 +71,9 @@ class ChannelBatch(Model):
         return self
 
 
-class LoggerBatch(Model):
+class LoggerBatch(_Batch):
     dataset: Name
-    start: Start | None = None
     channels: Annotated[dict[Name, ChannelChoice | None], Field(max_length=1000)] = {}
-    """The column for each channel. By default every column feeds the channel of its own name."""
+    """The column for each channel. By default every column feeds the channel of its name, with or without its unit."""
+    skip_unknown: bool = False
+    """Without `channels`: skip the columns that have no channel, and name them in the result, instead of refusing."""

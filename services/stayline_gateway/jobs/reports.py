@@ -37,7 +37,7 @@ def get_report(id: str, query: Annotated[ReportQuery, Query()], catalogue: Catal
 
 
 def _description(kind: str) -> Description:
-    return ANALYSES[kind].description() if kind in ANALYSES else Description("A batch of samples")
+    return ANALYSES[kind].description() if kind in ANALYSES else Description("A change to channels")
 
 
 def _sources(catalogue: Catalogue, job: Job) -> list[Source]:

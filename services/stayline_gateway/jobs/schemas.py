@@ -97,6 +97,10 @@ class ChannelBatchResult(ResultView):
     kind: Literal["channel.batch"]
 
 
+class ChannelRecountResult(ResultView):
+    kind: Literal["channel.recount"]
+
+
 def _one_for_each_kind(base: type[BaseModel], suffix: str, field: str, attribute: str, *others: Any) -> Any:
     members = list(others)
     for kind, analysis in ANALYSES.items():
@@ -111,7 +115,9 @@ def typed_request() -> Any:
 
 
 def typed_result() -> Any:
-    return _one_for_each_kind(ResultView, "Result", "summary", "summary_model", ChannelBatchResult)
+    return _one_for_each_kind(
+        ResultView, "Result", "summary", "summary_model", ChannelBatchResult, ChannelRecountResult
+    )
 
 
 EXAMPLES = {

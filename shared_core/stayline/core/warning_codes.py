@@ -145,6 +145,16 @@ class Code(StrEnum):
     """A rule of order was asked for, but the cycles are binned or too many, and are taken as finely mixed."""
     GAPS = auto()
     """A live channel's samples do not cover their whole period. Damage done in the gaps is not counted."""
+    SUSPECT_CHANNEL = auto()
+    """A live channel has spikes that matter, was stuck, or has many samples outside its `valid_range`."""
+    SILENT_CHANNEL = auto()
+    """A live channel's samples have stopped coming, so its figures leave out the time since."""
+    FUTURE_DATES = auto()
+    """Samples are dated more than a day ahead. They are counted, but do not stretch the channel's period."""
+    RECOUNTING = auto()
+    """A correction has not yet reached all of a live channel's stored samples."""
+    SAMPLES_NOT_USED = auto()
+    """Some of a batch was left out as asked: values that contradict stored ones, or columns that have no channel."""
     CHANNEL_FACTORS = auto()
     """The channel has partial factors that this assessment was not given."""
 

@@ -3,14 +3,26 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, StrictInt, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    StrictInt,
+    Tag,
+    model_validator,
+)
 
+from stayline.core.dates import plausible_date
 from stayline.core.errors import InputError
 from stayline.core.schema import Model
 
 INLINE_CELLS = 1_000_000
 
 Name: TypeAlias = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]+$")]
+Moment: TypeAlias = Annotated[AwareDatetime, AfterValidator(plausible_date)]
 ChannelChoice: TypeAlias = StrictInt | Name
 """A column, by its name or by its position from 1."""
 
@@ -26,6 +38,10 @@ class ChannelRef(Model):
     """A live channel's cycles. At submission they are saved as a dataset, which the job then refers to."""
 
     channel: Name
+    start: Moment | None = None
+    """Take only the samples from this time on, counted alone."""
+    end: Moment | None = None
+    """Take only those before this time."""
 
 
 class JobRef(Model):

@@ -121,8 +121,18 @@ class MinerRule:
 
     def failure_probability(self, repeats: float = 1.0) -> float:
         """The largest probability on whose own curve `repeats` of the spectrum give a sum of 1 or more."""
+        if lines := self._only_lines():
+            blocks = self.parts[0].blocks
+            level = min(lines.level_used_up(blocks.stress, repeats * blocks.cycles), HIGHEST_LEVEL)
+            return float(hazard.to_probability(level)) if level > LOWEST_LEVEL else 0.0
         level, _ = bisect(lambda level: self._is_reached(float(level), repeats), LOWEST_LEVEL, HIGHEST_LEVEL, _HALVINGS)
         return float(hazard.to_probability(level)) if level > LOWEST_LEVEL else 0.0
+
+    def _only_lines(self) -> Piecewise | None:
+        """The field's lines, if the sum is a plain one on them. The probability then has a closed form."""
+        part = self.parts[0]
+        is_plain = type(self) is MinerRule and len(self.parts) == 1 and not part.corten_dolan_slope
+        return straight_lines(part.field) if is_plain and part.field.at_variable_amplitude() is part.field else None
 
     def _is_reached(self, level: float, repeats: float) -> bool:
         return self.repeats_to(level) <= repeats

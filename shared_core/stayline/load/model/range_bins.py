@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,25 +35,37 @@ class RangeBins:
     resolution: int = FINE
 
     @classmethod
+    def empty(cls, resolution: int = FINE) -> "RangeBins":
+        return cls(np.empty(0, np.int64), np.empty((0, 4)), resolution)
+
+    @classmethod
     def of(cls, ranges: Floats, counts: Floats, resolution: int = FINE) -> "RangeBins":
         """Bin `counts` cycles at each of `ranges`, which must be positive."""
         if not len(ranges):
-            return cls(np.empty(0, np.int64), np.empty((0, 4)), resolution)
+            return cls.empty(resolution)
         bits = np.ascontiguousarray(ranges).view(np.int64)
         shift = _MANTISSA_BITS - resolution
         first = int(bits.min() >> shift)
         sums = np.zeros((int(bits.max() >> shift) - first + 1, 4))
         _add(bits, counts, shift, first, sums)
-        occupied = np.flatnonzero(sums[:, 0])
-        return cls(occupied + first, sums[occupied], resolution)
+        occupied = np.flatnonzero(sums[:, 0] != 0)
+        return cls(occupied + first, sums.take(occupied, axis=0), resolution)
 
     @classmethod
     def total(cls, parts: Iterable["RangeBins"]) -> "RangeBins":
-        parts = list(parts)
-        bins, rows = np.unique(np.concatenate([part.bins for part in parts]), return_inverse=True)
-        sums = np.concatenate([part.sums for part in parts])
-        totals = [np.bincount(rows, column, len(bins)).astype(float) for column in sums.T]
-        return cls(bins, np.column_stack(totals), parts[0].resolution)
+        return reduce(cls.plus, parts)
+
+    def plus(self, other: "RangeBins") -> "RangeBins":
+        return self._merged(other, 1.0) if len(self.bins) else other
+
+    def minus(self, other: "RangeBins") -> "RangeBins":
+        """Take out cycles that were added before. Counts are whole or half, so a bin that empties does so exactly."""
+        return self._merged(other, -1.0)
+
+    def _merged(self, other: "RangeBins", sign: float) -> "RangeBins":
+        if not len(other.bins):
+            return self
+        return RangeBins(*_merge(self.bins, self.sums, other.bins, other.sums, sign), self.resolution)
 
     def blocks(self) -> tuple[Floats, Floats]:
         """Rising ranges, and the cycles at each: the two-point Gauss rule of each bin's moments."""
@@ -68,14 +81,18 @@ class RangeBins:
 
     def to_bytes(self) -> bytes:
         """The stored form, in little-endian float64: the resolution, and then each bin's number and four sums."""
-        rows = np.column_stack([self.bins, self.sums]).astype("<f8")
-        return np.array([self.resolution], "<f8").tobytes() + rows.tobytes()
+        numbers = np.empty(1 + 5 * len(self.bins), "<f8")
+        numbers[0] = self.resolution
+        rows = numbers[1:].reshape(-1, 5)
+        rows[:, 0] = self.bins
+        rows[:, 1:] = self.sums
+        return numbers.tobytes()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "RangeBins":
         numbers = np.frombuffer(content, "<f8")
         rows = numbers[1:].reshape(-1, 5)
-        return cls(rows[:, 0].astype(np.int64), rows[:, 1:], int(numbers[0]))
+        return cls(rows[:, 0].astype(np.int64), rows[:, 1:].copy(), int(numbers[0]))
 
 
 @compiled
@@ -88,3 +105,24 @@ def _add(bits: NDArray[np.int64], counts: Floats, shift: int, first: int, sums: 
         for power in range(4):
             sums[bin_number - first, power] += weight
             weight *= place
+
+
+@compiled
+def _merge(
+    bins: NDArray[np.int64], sums: Floats, other_bins: NDArray[np.int64], other_sums: Floats, sign: float
+) -> tuple[NDArray[np.int64], Floats]:
+    """Add `sign` times the other sums, bin by bin, and leave out the bins that are left with no cycles."""
+    merged_bins = np.empty(len(bins) + len(other_bins), np.int64)
+    merged = np.empty((len(merged_bins), 4))
+    i = j = filled = 0
+    while i < len(bins) or j < len(other_bins):
+        takes_own = j == len(other_bins) or (i < len(bins) and bins[i] <= other_bins[j])
+        takes_other = i == len(bins) or (j < len(other_bins) and other_bins[j] <= bins[i])
+        merged_bins[filled] = bins[i] if takes_own else other_bins[j]
+        for power in range(4):
+            own = sums[i, power] if takes_own else 0.0
+            merged[filled, power] = own + sign * other_sums[j, power] if takes_other else own
+        filled += merged[filled, 0] != 0
+        i += takes_own
+        j += takes_other
+    return merged_bins[:filled], merged[:filled]

@@ -173,6 +173,19 @@ class Piecewise(CurveField):
         does_damage = (shift <= cutoff_shift + _CUTOFF_ROUNDING) & (cutoff_shift > -np.inf)
         return np.where(does_damage, LN_10 * (log10_life + shift), np.inf)
 
+    def level_used_up(self, stress: Floats, cycles: Floats) -> float:
+        """The level of the highest percentile curve on which these blocks have a Miner sum of 1 or more.
+
+        On the curve `d` decades from the stated one the sum is `10^-d S`, where `S` is the sum on the stated curve over
+        the blocks that are still within the cut-off. So `d = lg S`, unless a block drops out first.
+        """
+        log10_life, cutoff_shift = self._lines(stress)
+        order = np.argsort(-cutoff_shift, kind="stable")
+        with np.errstate(divide="ignore", over="ignore"):
+            sums = np.cumsum((cycles * np.exp(-LN_10 * log10_life))[order])
+            shift = np.minimum(np.log10(sums), cutoff_shift[order] + _CUTOFF_ROUNDING).max(initial=-np.inf)
+            return float(self.level(self.score(hazard.from_probability(self.probability)) + shift / self.sigma))
+
     def log_life(self, log_hazard: Values, stress: Values) -> Floats:
         return self.shifted_log_life(self.shift(log_hazard), stress)
 

@@ -20,7 +20,7 @@ export function jobTable(jobs) {
 }
 
 export async function jobList({ signal, search }) {
-  const kinds = [...(await analyses()).keys(), "channel.batch"].map((kind) => [kind, titleOf(kind)]);
+  const kinds = [...(await analyses()).keys(), "channel.batch", "channel.recount"].map((kind) => [kind, titleOf(kind)]);
   const draw = (page) => (page.items.length ? [jobTable(page.items), pager(page, search, "jobs")] : h("p.quiet", "There are no such jobs."));
   const list = await live(signal, 1, () => analysisJobs(search), draw);
   const filter = (name, ariaLabel, choices) => {
