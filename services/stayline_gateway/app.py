@@ -23,6 +23,7 @@ from stayline_gateway.datasets import routes as datasets
 from stayline_gateway.guards import Guards
 from stayline_gateway.jobs import batches, reports, results
 from stayline_gateway.jobs import routes as jobs
+from stayline_gateway.jobs.polls import PollsFirst
 from stayline_gateway.jobs.waiting import LongPolls, Statuses
 from stayline_gateway.tracing import Tracing
 
@@ -83,6 +84,7 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
     dashboard.install(app)
 
     # The last to be added is the first to see a request.
+    app.add_middleware(PollsFirst)
     app.add_middleware(Guards, settings=settings)
     app.add_middleware(Access, ring=ring, settings=settings)
     if settings.cors_origins:

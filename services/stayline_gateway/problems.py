@@ -53,14 +53,18 @@ def problem(
     return Response(json.dumps(dict(document)), status, headers, MEDIA_TYPE)
 
 
+def problem_of(error: StaylineError) -> Response:
+    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
+    return problem(status, error.code, str(error), error.field)
+
+
 def _answer(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         # Locations begin with "query", "header" or "path", which the user never wrote.
         problems = [{**item, "loc": item["loc"][1:2]} for item in error.errors()]
         error = explain(problems, {item["loc"][0]: None for item in problems if item["loc"]})
     if isinstance(error, StaylineError):
-        status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
-        return problem(status, error.code, str(error), error.field)
+        return problem_of(error)
     if isinstance(error, HTTPException):
         return problem(error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail, None, error.headers)
     if isinstance(error, ClientDisconnect):

@@ -1,5 +1,6 @@
 """Serving the application."""
 
+import gc
 import ipaddress
 import os
 import socket
@@ -46,6 +47,8 @@ class Gateway(uvicorn.Server):
         self._app = create_app(catalogue, ring)
         quiet = {"log_config": None, "access_log": False, "proxy_headers": False, "server_header": False}
         super().__init__(uvicorn.Config(self._app, timeout_graceful_shutdown=_DRAIN_SECONDS, **quiet))  # type: ignore[arg-type]
+        # Or each full collection would go through every imported library, and hold up all requests meanwhile.
+        gc.freeze()
 
     def stop(self) -> None:
         """Begin to stop. Long polls answer at once, so that they do not hold up the end."""

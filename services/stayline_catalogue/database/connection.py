@@ -1,10 +1,8 @@
 """Connections, transactions and migrations."""
 
-import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,16 +10,16 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import (
-    URL,
     ColumnElement,
     Connection,
+    Engine,
     Executable,
     Row,
     Select,
-    create_engine,
     event,
     exc,
     exists,
+    false,
     func,
     make_url,
     select,
@@ -29,55 +27,89 @@ from sqlalchemy import (
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from stayline.core.errors import InputError
+from stayline_catalogue.database import postgres, sqlite
 from stayline_catalogue.errors import FormatError, UnavailableError
 from stayline_catalogue.settings import Settings
 
 RecordT = TypeVar("RecordT")
 
 SQLITE_FILE = "catalogue.sqlite"
-# So that a server that has vanished gives an error, and not a wait without end.
-_NETWORK = {"connect_timeout": 3, "keepalives_idle": 10, "keepalives_interval": 3, "tcp_user_timeout": 20_000}
+_POOL = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 20, "pool_use_lifo": True}
+_READ_ONLY = "the database is read-only at the moment, as a standby is"
 
 
 class Database:
+    """Building a statement costs several times as much as running it, so the busiest are built only once."""
+
     def __init__(self, settings: Settings) -> None:
-        url: str | URL
         if settings.database_url:
-            url = re.sub(r"^postgres(?:ql)?://", "postgresql+psycopg://", settings.database_url.get_secret_value())
+            url = make_url(settings.database_url.get_secret_value())
         else:
             settings.data_dir.mkdir(parents=True, exist_ok=True)
-            url = URL.create("sqlite", database=str(settings.data_dir.resolve() / SQLITE_FILE))
-        is_sqlite = make_url(url).get_backend_name() == "sqlite"
-        pool = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 20, "pool_pre_ping": not is_sqlite}
-        self.engine = create_engine(url, hide_parameters=True, connect_args={} if is_sqlite else _NETWORK, **pool)
-        if is_sqlite:
-            event.listen(self.engine, "connect", _configure_sqlite)
-            event.listen(self.engine, "begin", _begin_sqlite)
+            url = sqlite.url_of(settings.data_dir / SQLITE_FILE)
+        self._is_sqlite = url.get_backend_name() == "sqlite"
+        if self._is_sqlite:
+            self.engine = sqlite.open_engine(url, hide_parameters=True, **_POOL)
+            reading, writing = sqlite.BEGIN_READING, sqlite.BEGIN_WRITING
         else:
-            event.listen(self.engine, "connect", partial(_configure_postgres, settings.lease_seconds))
-        # A reader sees one moment throughout, which SQLite's transactions give by themselves.
-        steady = {} if is_sqlite else {"isolation_level": "REPEATABLE READ"}
-        self._reader = self.engine.execution_options(**steady)
-        self._single = self.engine.execution_options(**({} if is_sqlite else {"isolation_level": "AUTOCOMMIT"}))
-        self._writer = self.engine.execution_options(writes=True)
+            self.engine = postgres.open_engine(url, hide_parameters=True, **_POOL)
+            reading, writing = postgres.beginnings(settings.lease_seconds)
+        self._reader = self._beginning_with(reading)
+        self._writer = self._beginning_with(writing)
+
+    def _beginning_with(self, sql: str) -> Engine:
+        engine = self.engine.execution_options()
+        event.listen(engine, "begin", lambda connection: connection.exec_driver_sql(sql))
+        return engine
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        with _reachable(), Session(self._reader) as session:
+        """A transaction that sees one moment throughout."""
+        with self._reachable(), Session(self._reader) as session:
             yield session
+            if session.in_transaction() and not self._is_sqlite:
+                # It has changed nothing, and a rollback would make psycopg drop its prepared statements.
+                session.connection().exec_driver_sql("COMMIT")
 
     @contextmanager
     def write(self) -> Iterator[Session]:
-        with _reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        with self._reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
     def rows(self, query: Executable, values: Mapping[str, Any] | None = None) -> Sequence[Row[Any]]:
         """Run one statement without a transaction, which takes a third of the round trips."""
-        with _reachable(), self._single.connect() as connection:
+        with self._reachable(), self.engine.connect() as connection:
             return connection.execute(query, values).all()
+
+    def record(self, query: Select[RecordT], values: Mapping[str, Any] | None = None) -> RecordT | None:
+        """Find one record, likewise without a transaction."""
+        with self._reachable(), Session(self.engine) as session:
+            return session.scalar(query, values)
 
     def has_any(self, *conditions: ColumnElement[bool]) -> bool:
         return bool(self.rows(select(exists().where(*conditions)))[0][0])
+
+    def require_writable(self) -> None:
+        """Raise `UnavailableError` unless the database answers and would take a write."""
+        if self.rows(select(false()) if self._is_sqlite else postgres.IS_READ_ONLY)[0][0]:
+            raise self._read_only()
+
+    def _read_only(self) -> UnavailableError:
+        # After a failover the same address leads to the new primary, but only for new connections.
+        self.engine.dispose()
+        return UnavailableError(_READ_ONLY)
+
+    @contextmanager
+    def _reachable(self) -> Iterator[None]:
+        try:
+            yield
+        except exc.SQLAlchemyError as error:
+            if postgres.is_refusal_to_write(error):
+                raise self._read_only() from error
+            is_cut_off = isinstance(error, exc.DBAPIError) and error.connection_invalidated
+            if is_cut_off or isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
+                raise UnavailableError("the database cannot be used at the moment") from error
+            raise
 
     def close(self) -> None:
         self.engine.dispose()
@@ -102,7 +134,7 @@ class Database:
 
 
 def cursor_number(cursor: str) -> int:
-    if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 11 and int(cursor) < 2**31):
+    if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 20 and int(cursor) < 2**63):
         raise InputError("must be the next_cursor of an earlier page", field="cursor")
     return int(cursor)
 
@@ -118,31 +150,3 @@ def alembic_config(connection: Connection) -> Config:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     return config
-
-
-def _configure_postgres(lease_seconds: float, connection: Any, _: Any) -> None:
-    """Limit idle transactions, or a process that is frozen within one would hold its locks for good."""
-    connection.execute(f"SET idle_in_transaction_session_timeout = {round(1000 * max(lease_seconds, 10))}")
-    connection.commit()
-
-
-def _configure_sqlite(connection: Any, _: Any) -> None:
-    connection.isolation_level = None
-    for pragma in ("busy_timeout=30000", "journal_mode=WAL", "foreign_keys=ON"):
-        connection.execute(f"PRAGMA {pragma}")
-
-
-def _begin_sqlite(connection: Connection) -> None:
-    # A reader that turns writer fails at once if another got there first; one that starts as a writer waits.
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
-
-
-@contextmanager
-def _reachable() -> Iterator[None]:
-    try:
-        yield
-    except exc.SQLAlchemyError as error:
-        is_cut_off = isinstance(error, exc.DBAPIError) and error.connection_invalidated
-        if is_cut_off or isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
-            raise UnavailableError("the database cannot be used at the moment") from error
-        raise

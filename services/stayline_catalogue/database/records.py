@@ -1,6 +1,7 @@
 """The SQL tables. A change here needs a migration; a test fails until it has one."""
 
 import secrets
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any
@@ -15,16 +16,18 @@ from sqlalchemy import (
     Double,
     ForeignKey,
     Index,
+    Integer,
     MetaData,
     TypeDecorator,
     UniqueConstraint,
     case,
     cast,
     column,
+    literal_column,
     text,
 )
 from sqlalchemy.ext.hybrid import hybrid_property
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+from sqlalchemy.orm import DeclarativeBase, InstrumentedAttribute, Mapped, mapped_column, relationship
 
 
 def now() -> datetime:
@@ -33,6 +36,11 @@ def now() -> datetime:
 
 def new_id(prefix: str) -> str:
     return f"{prefix}_{secrets.token_hex(10)}"
+
+
+def is_one_of(state: InstrumentedAttribute[str], states: Iterable[StrEnum]) -> ColumnElement[bool]:
+    """Write the states into the SQL, so that a prepared statement's plan knows how few records are in them."""
+    return state.in_([literal_column(f"'{one}'") for one in states])
 
 
 class UtcTime(TypeDecorator[datetime]):
@@ -59,6 +67,8 @@ class Record(DeclarativeBase):
         }
     )
     type_annotation_map = {
+        # SQLite's INTEGER has 64 bits, and is the only type that it numbers by itself.
+        int: BigInteger().with_variant(Integer, "sqlite"),
         datetime: UtcTime,
         dict[str, Any]: JSON(none_as_null=True),
         list[str]: JSON,

@@ -6,7 +6,7 @@ from sqlalchemy import exists, select, update
 from sqlalchemy.orm import aliased
 
 from stayline_catalogue.database.connection import Database
-from stayline_catalogue.database.records import Job, JobInput, JobState, Stage, Task, TaskState, now
+from stayline_catalogue.database.records import Job, JobInput, JobState, Stage, Task, TaskState, is_one_of, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs.broker import LONG_LANE, SHORT_LANE, Broker
 from stayline_catalogue.jobs.jobs import change_job, end_job, error_record
@@ -15,6 +15,9 @@ log = logging.getLogger(__name__)
 
 _AT_ONCE = 1000
 """The most tasks that one call publishes. The rest wait for the next."""
+_IS_UNSENT = (is_one_of(Task.state, [TaskState.READY]), Task.published_at.is_(None))
+_WORK_TO_DO = select(exists().where(is_one_of(Job.state, [JobState.WAITING])), exists().where(*_IS_UNSENT))
+_UNSENT = select(Task.id, Task.stage).join(Job).where(*_IS_UNSENT).order_by(Job.number, Task.shard).limit(_AT_ONCE)
 
 
 class Dispatcher:
@@ -25,9 +28,11 @@ class Dispatcher:
     def advance(self) -> None:
         """Call after a commit that may have made work ready. If it cannot be published now, a sweep will."""
         try:
-            while self._database.has_any(Job.state == JobState.WAITING) and self._settle_waiting():
+            ((any_waiting, any_unsent),) = self._database.rows(_WORK_TO_DO)
+            while any_waiting and self._settle_waiting():
                 pass
-            self._publish()
+            if any_waiting or any_unsent:
+                self._publish()
         except UnavailableError as error:
             log.warning("work is recorded but not yet published: %s", error)
 
@@ -63,13 +68,11 @@ class Dispatcher:
         return bool(doomed)
 
     def _publish(self) -> None:
-        unsent = (Task.state == TaskState.READY, Task.published_at.is_(None))
-        in_order = select(Task.id, Task.stage).join(Job).where(*unsent).order_by(Job.number, Task.shard)
-        stages = {task.id: task.stage for task in self._database.rows(in_order.limit(_AT_ONCE))}
+        stages = {task.id: task.stage for task in self._database.rows(_UNSENT)}
         if not stages:
             return
         # Marked first, so that two processes do not both send. If sending fails, the message counts as lost.
-        unlocked = select(Task.id).where(Task.id.in_(stages), *unsent).with_for_update(skip_locked=True)
+        unlocked = select(Task.id).where(Task.id.in_(stages), *_IS_UNSENT).with_for_update(skip_locked=True)
         with self._database.write() as session:
             mark = update(Task).where(Task.id.in_(unlocked)).values(published_at=now())
             mine = set(session.scalars(mark.returning(Task.id)))

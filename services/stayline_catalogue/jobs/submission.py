@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, TypeVar
 
-from sqlalchemy import exc, func, select, update
+from sqlalchemy import bindparam, exc, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from stayline.core.errors import InputError, TooLargeError, at
@@ -28,6 +28,7 @@ from stayline_catalogue.database.records import (
     JobState,
     Stage,
     Task,
+    is_one_of,
     new_id,
     now,
 )
@@ -41,7 +42,9 @@ from stayline_catalogue.webhooks.outbox import allowed_url
 
 log = logging.getLogger(__name__)
 
-_UNFINISHED_JOBS = select(func.count()).where(Job.state.in_(UNFINISHED))
+_UNFINISHED_JOBS = select(func.count()).where(is_one_of(Job.state, UNFINISHED))
+_BY_KEY: dict[type, Any] = {table: select(table).filter_by(idempotency_key=bindparam("key")) for table in (Job, Batch)}
+_ADD_TASK = insert(Task)
 RecordT = TypeVar("RecordT", Job, Batch)
 
 
@@ -76,7 +79,8 @@ class Submitter:
             job = add(session)
             task_id = new_id("task")
             if job.state == JobState.QUEUED:
-                session.add(Task(id=task_id, job_id=job.id, stage=stage, published_at=now()))
+                task = {"id": task_id, "job_id": job.id, "stage": stage, "published_at": now()}
+                session.connection().execute(_ADD_TASK, task)
         if job.state == JobState.QUEUED:
             self._dispatcher.send(task_id)
         else:
@@ -88,7 +92,7 @@ class Submitter:
         limit = self._settings.max_queued_jobs
         if jobs > limit:
             raise TooLargeError(f"the queue holds at most {limit:,} jobs", field="jobs")
-        if (session.scalar(_UNFINISHED_JOBS) or 0) + jobs > limit:
+        if (session.connection().scalar(_UNFINISHED_JOBS) or 0) + jobs > limit:
             raise QueueFullError(f"the queue holds at most {limit:,} unfinished jobs; try again when some have ended")
 
     def batch(self, submissions: Sequence[Submission], key: str | None = None) -> Batch:
@@ -158,8 +162,7 @@ class Submitter:
         request_sha256 = digest(request)
 
         def earlier() -> RecordT | None:
-            with self._database.read() as session:
-                return session.scalar(select(table).filter_by(idempotency_key=key))
+            return self._database.record(_BY_KEY[table], {"key": key})
 
         try:
             found = earlier() or record(idempotency_key=key, request_sha256=request_sha256)

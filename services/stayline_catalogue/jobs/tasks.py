@@ -6,17 +6,43 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import func, select, update
+from sqlalchemy import bindparam, func, select, update
 from sqlalchemy.orm import Session
 
 from stayline_catalogue.database.connection import Database
-from stayline_catalogue.database.records import Job, JobState, Stage, Task, TaskState, now
+from stayline_catalogue.database.records import Job, JobState, Stage, Task, TaskState, UtcTime, is_one_of, now
 from stayline_catalogue.jobs.jobs import change_job, end_job, error_record
 
 # Each claim of a shard lets the next one go. So any number of workers is kept busy, while a job never has more
 # than this in the queue, and long jobs take turns.
 _SHARDS_IN_QUEUE = 4
 _ACTIVE = (JobState.QUEUED, JobState.RUNNING)
+
+_IS_READY = (Task.id == bindparam("task"), Task.state == TaskState.READY)
+_IS_MINE = (Task.id == bindparam("task"), Task.attempt == bindparam("own_attempt"), Task.state == TaskState.RUNNING)
+_START_JOB = (
+    update(Job)
+    .where(Job.id == select(Task.job_id).where(*_IS_READY).scalar_subquery(), is_one_of(Job.state, _ACTIVE))
+    .values(state=JobState.RUNNING, started_at=func.coalesce(Job.started_at, bindparam("now", type_=UtcTime)))
+    .returning(Job.id, Job.work_seconds)
+)
+_TAKE_TASK = (
+    update(Task)
+    .where(*_IS_READY)
+    .values(state=TaskState.RUNNING, attempt=Task.attempt + 1, lease_ends_at=bindparam("until"))
+    .returning(Task.stage, Task.shard, Task.attempt)
+)
+_NEXT_HELD = select(Task.id).filter_by(job_id=bindparam("job"), state=TaskState.HELD).order_by(Task.shard).limit(1)
+_RELEASE_NEXT_SHARD = update(Task).where(Task.id.in_(_NEXT_HELD)).values(state=TaskState.READY)
+_CHANGE_MINE = update(Task).where(*_IS_MINE).returning(Task.id)
+_FIND_MINE = select(Task.id).join(Job).where(*_IS_MINE, is_one_of(Job.state, _ACTIVE))
+_COUNT_SHARD = (
+    update(Job)
+    .where(Job.id == bindparam("job"))
+    .values(shards_done=Job.shards_done + 1, work_seconds=Job.work_seconds + bindparam("seconds"))
+    .returning(Job.shards_done == Job.shards)
+)
+_ANY_TWIN = select(Job.id).filter_by(fingerprint=bindparam("fingerprint"), state=JobState.SUCCEEDED).limit(1)
 
 
 class StaleClaimError(Exception):
@@ -46,37 +72,28 @@ class Tasks:
 
     def claim(self, task_id: str) -> Claim | None:
         """Take a task under a lease. Return None if the message is a repeat or the job has ended."""
-        ready = (Task.id == task_id, Task.state == TaskState.READY)
-        started_at = func.coalesce(Job.started_at, now().replace(tzinfo=None))
-        its_job = (Job.id == select(Task.job_id).where(*ready).scalar_subquery(), Job.state.in_(_ACTIVE))
-        start = update(Job).where(*its_job).values(state=JobState.RUNNING, started_at=started_at)
         with self._database.write() as session:
-            if (job := session.execute(start.returning(Job.id, Job.work_seconds)).first()) is None:
+            connection = session.connection()
+            job = connection.execute(_START_JOB, {"task": task_id, "now": now()}).first()
+            if job is None:
                 return None
-            taken = {"state": TaskState.RUNNING, "attempt": Task.attempt + 1, "lease_ends_at": now() + self._lease}
-            task = session.scalar(update(Task).where(*ready).values(taken).returning(Task))
+            task = connection.execute(_TAKE_TASK, {"task": task_id, "until": now() + self._lease}).first()
             if task is None:
                 return None
             if task.stage == Stage.SHARD and task.attempt == 1:
-                held = select(Task.id).filter_by(job_id=job.id, state=TaskState.HELD).order_by(Task.shard).limit(1)
-                session.execute(update(Task).where(Task.id.in_(held)).values(state=TaskState.READY))
-            return Claim(task.id, job.id, task.stage, task.shard, task.attempt, job.work_seconds)
+                connection.execute(_RELEASE_NEXT_SHARD, {"job": job.id})
+            return Claim(task_id, job.id, task.stage, task.shard, task.attempt, job.work_seconds)
 
     @contextmanager
     def as_holder(self, claim: Claim, **task_values: Any) -> Iterator[Session]:
         """A transaction that takes place only if this attempt still holds its task."""
-        mine = update(Task).filter_by(id=claim.task_id, attempt=claim.attempt, state=TaskState.RUNNING)
         with self._database.write() as session:
-            if not (
-                change_job(session, claim.job_id, _ACTIVE)
-                and session.scalar(mine.values(task_values).returning(Task.id))
-            ):
+            if not (change_job(session, claim.job_id, _ACTIVE) and _change_task(session, claim, **task_values)):
                 raise StaleClaimError(claim)
             yield session
 
     def is_held(self, claim: Claim) -> bool:
-        mine = (Task.id == claim.task_id, Task.attempt == claim.attempt, Task.state == TaskState.RUNNING)
-        return self._database.has_any(*mine, Job.id == Task.job_id, Job.state.in_(_ACTIVE))
+        return bool(self._database.rows(_FIND_MINE, {"task": claim.task_id, "own_attempt": claim.attempt}))
 
     def renew(self, claim: Claim) -> None:
         with self.as_holder(claim, lease_ends_at=now() + self._lease):
@@ -96,9 +113,8 @@ class Tasks:
 
     def complete_shard(self, claim: Claim, part_key: str, seconds: float) -> None:
         with self.as_holder(claim, state=TaskState.DONE, part_key=part_key) as session:
-            totals = {"shards_done": Job.shards_done + 1, "work_seconds": Job.work_seconds + seconds}
-            change_job(session, claim.job_id, _ACTIVE, **totals)
-            if session.scalar(select(Job.shards_done == Job.shards).where(Job.id == claim.job_id)):
+            is_last = session.connection().scalar(_COUNT_SHARD, {"job": claim.job_id, "seconds": seconds})
+            if is_last:
                 session.add(Task(job_id=claim.job_id, stage=Stage.MERGE))
 
     def part_keys(self, job_id: str) -> list[str]:
@@ -109,7 +125,7 @@ class Tasks:
     def reuse_result(self, claim: Claim, fingerprint: str, provenance: dict[str, Any]) -> bool:
         """End the job with the result of an identical earlier one, if there is one."""
         is_twin = (Job.fingerprint == fingerprint, Job.state == JobState.SUCCEEDED)
-        if not self._database.has_any(*is_twin):
+        if not self._database.rows(_ANY_TWIN, {"fingerprint": fingerprint}):
             return False
         twins = select(Job).where(*is_twin).order_by(Job.number).limit(1)
         with self.as_holder(claim, state=TaskState.RUNNING) as session:
@@ -131,8 +147,17 @@ class Tasks:
             return twin is not None
 
     def end_job(self, claim: Claim, state: JobState, **job_values: Any) -> None:
-        with self.as_holder(claim, state=TaskState.DONE) as session:
-            end_job(session, claim.job_id, state, **job_values)
+        with self._database.write() as session:
+            has_ended = end_job(session, claim.job_id, state, **job_values)
+            if not (has_ended and _change_task(session, claim, state=TaskState.DONE)):
+                # This takes the ending back, and its webhook.
+                raise StaleClaimError(claim)
 
     def fail_job(self, claim: Claim, code: str, message: str, field: str | None = None) -> None:
         self.end_job(claim, JobState.FAILED, error=error_record(code, message, field))
+
+
+def _change_task(session: Session, claim: Claim, **values: Any) -> bool:
+    """Update a task if the claim still holds it."""
+    mine = {"task": claim.task_id, "own_attempt": claim.attempt}
+    return session.connection().scalar(_CHANGE_MINE, mine | values) is not None

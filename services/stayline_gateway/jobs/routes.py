@@ -3,11 +3,13 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from stayline.core.schema import parse
-from stayline.core.texts import parse_pairs
+from stayline.core.texts import parse_json, parse_pairs
 from stayline_catalogue.jobs.submission import Submission
-from stayline_gateway.common import CatalogueDep, JsonBody, Page, with_etag
+from stayline_gateway.common import CatalogueDep, Page
+from stayline_gateway.jobs.polls import get_job
 from stayline_gateway.jobs.schemas import (
     EXAMPLES,
     IdempotencyKey,
@@ -24,14 +26,23 @@ from stayline_gateway.openapi import json_body
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
 
-@router.post("", status_code=202, openapi_extra=json_body(typed_request, "JobRequest", examples=EXAMPLES))
-def submit_job(
-    body: JsonBody, response: Response, catalogue: CatalogueDep, idempotency_key: IdempotencyKey = None
-) -> JobView:
+@router.post(
+    "",
+    status_code=202,
+    response_model=JobView,
+    openapi_extra=json_body(typed_request, "JobRequest", examples=EXAMPLES),
+)
+async def submit_job(request: Request, idempotency_key: IdempotencyKey = None) -> Response:
     """Validate the request and queue it. Repeating it under the same `Idempotency-Key` gives the same job."""
-    job = catalogue.submit.job(Submission(**dict(parse(JobRequest, body))), idempotency_key)
-    response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return JobView.model_validate(job)
+    content = await request.body()
+
+    # In one turn on a thread, where a plain route would take three: for its body, itself and its answer.
+    def submit() -> JobView:
+        submission = Submission(**dict(parse(JobRequest, parse_json(content, "the body"))))
+        return JobView.model_validate(request.app.state.catalogue.submit.job(submission, idempotency_key))
+
+    job = await run_in_threadpool(submit)
+    return Response(job.model_dump_json(), 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
 
 
 @router.get("")
@@ -47,19 +58,13 @@ _POLL_PARAMETERS = [
 ]
 
 
-@router.get(
+router.add_api_route(
     "/{id}",
+    get_job,
     response_model=JobView,
     responses={304: {"description": "Unchanged since `If-None-Match`"}},
     openapi_extra={"parameters": _POLL_PARAMETERS},
 )
-async def get_job(request: Request) -> Response:
-    # It reads its own parameters, because FastAPI's way would take a quarter of this busiest route's time.
-    job_id = request.path_params["id"]
-    state = request.app.state
-    wait = parse(Wait, dict(request.query_params)).wait if request.scope["query_string"] else 0
-    job = await state.long_polls.until_ended(job_id, wait, lambda: state.statuses.get(job_id))
-    return with_etag(request, JobView.model_validate(job))
 
 
 @router.get("/{id}/request")

@@ -7,8 +7,6 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from fastapi.concurrency import run_in_threadpool
-
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import UNFINISHED
 from stayline_catalogue.errors import UnavailableError
@@ -44,7 +42,8 @@ class Statuses:
             wanted = self._wanted
             self._wanted = set()
             self._next = None
-            return await run_in_threadpool(self._jobs.several, list(wanted))
+            # Not on the routes' threads, for which slow requests would make polls wait.
+            return await asyncio.to_thread(self._jobs.several, list(wanted))
 
 
 class LongPolls:
@@ -72,7 +71,8 @@ class LongPolls:
                     return seen
                 pause = min(_SHORTEST_PAUSE + waited / 10, _LONGEST_PAUSE, remaining)
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(bell.wait(), pause)
+                    async with asyncio.timeout(pause):
+                        await bell.wait()
         finally:
             self._bells[subject].remove(bell)
             if not self._bells[subject]:
