@@ -1,12 +1,14 @@
 """Everything that differs between one machine and a cluster, read from `STAYLINE_*` variables."""
 
 import base64
+import re
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from stayline_catalogue.addresses import checked_broker_url, checked_database_url
 from stayline_catalogue.observability.logs import LogFormat
 
 
@@ -16,6 +18,7 @@ def _split(given: Any) -> Any:
 
 Host: TypeAlias = Annotated[str, Field(pattern=r"^([A-Za-z0-9._-]+|\[[0-9a-fA-F:]+\])(:[0-9]+)?$")]
 Origin: TypeAlias = Annotated[str, Field(pattern=r"^https?://[^/*]+$")]
+_OWN_PATHS = ("v1", "dashboard", "docs", "static-offline-docs", "openapi.json", "healthz", "readyz", "metrics")
 
 
 class Settings(BaseSettings):
@@ -43,9 +46,32 @@ class Settings(BaseSettings):
     max_upload_bytes: int = Field(8 * 2**30, gt=0)
     max_json_bytes: int = Field(32 * 2**20, gt=0)
 
+    path_prefix: str = ""
+    keep_alive_seconds: int = Field(620, ge=1)
+    """Longer than a balancer's own, which is 600 s at Google and 60 s at AWS, or it would use a closing connection."""
     cors_origins: Annotated[list[Origin], NoDecode, BeforeValidator(_split)] = []
     webhook_hosts: Annotated[list[Host], NoDecode, BeforeValidator(_split)] = []
     webhook_secret: SecretStr | None = None
+
+    @field_validator("broker_url")
+    @classmethod
+    def _check_broker(cls, url: SecretStr) -> SecretStr:
+        return SecretStr(checked_broker_url(url.get_secret_value()))
+
+    @field_validator("database_url")
+    @classmethod
+    def _check_database(cls, url: SecretStr | None) -> SecretStr | None:
+        return url and SecretStr(checked_database_url(url.get_secret_value()))
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _check_prefix(cls, given: str) -> str:
+        prefix = given.rstrip("/")
+        if not re.fullmatch(r"(/\w[\w.~-]*)*", prefix, re.ASCII):
+            raise ValueError("must be a path such as /tools/stayline")
+        if prefix and prefix.split("/")[1] in _OWN_PATHS:
+            raise ValueError(f"must not begin as one of the gateway's own paths does: {', '.join(_OWN_PATHS)}")
+        return prefix
 
     @field_validator("webhook_secret")
     @classmethod

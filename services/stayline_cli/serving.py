@@ -125,4 +125,5 @@ def read_settings(data_dir: Path | None) -> "Settings":
         return Settings(**given)
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(problem["msg"], field=f"STAYLINE_{str(problem['loc'][0]).upper()}") from None
+        reason = problem["msg"].removeprefix("Value error, ")
+        raise InputError(reason, field=f"STAYLINE_{str(problem['loc'][0]).upper()}") from None

@@ -1,6 +1,7 @@
 """Who may ask, for what, and how often.
 
-Until a key has been created, the gateway serves this machine alone. From then on every request needs a key.
+Until a key has been created, the gateway serves this machine alone, and no proxy.
+From then on every request needs a key.
 """
 
 import base64
@@ -27,6 +28,8 @@ HEALTH = ("/healthz", "/readyz")
 _PUBLIC = re.compile(r"/|/(?:dashboard|static-offline-docs)/.*")
 _DESCRIPTION = ("/docs", "/openapi.json")
 _HOST = re.compile(r"(?:\[(.+)\]|([^:]+))(?::\d+)?")
+_PROXY_HEADERS = ("forwarded", "x-forwarded-", "x-real-ip", "via")
+"""How the names of the headers that proxies add begin."""
 _BURST_SECONDS = 5
 """A caller may use this many seconds' worth of requests at once."""
 _LOOKUPS_A_SECOND = 10
@@ -100,7 +103,7 @@ class Access:
             if self._ring.is_needed:
                 refusal = self._by_key(key, scope)
             else:
-                refusal = self._by_place(headers) or self._local_rate()
+                refusal = _if_forwarded(scope, headers) or self._by_place(headers) or self._local_rate()
         elif not self._ring.is_needed:
             refusal = self._by_place(headers)
         scope["caller"] = caller = {"key_id": key.id} if key else {}
@@ -138,6 +141,16 @@ class Access:
         if headers.get("origin") not in (None, f"http://{host}", *self._settings.cors_origins):
             return problem(403, "foreign_origin", "requests from other sites' pages are refused")
         return None
+
+
+def _if_forwarded(scope: Scope, headers: Headers) -> Response | None:
+    """A proxy on this machine would pass for one of its programs. Unless told otherwise, nginx adds no header but
+    speaks HTTP/1.0.
+    """
+    if scope["http_version"] == "1.0" or any(name.startswith(_PROXY_HEADERS) for name in headers):
+        detail = "a request through a proxy, or in HTTP/1.0, needs a key, and there is none; see `stayline keys create`"
+        return problem(403, "forwarded", detail)
+    return None
 
 
 def _scope_for(method: str) -> keys.Scope:

@@ -25,6 +25,7 @@ from stayline_gateway.jobs import batches, reports, results
 from stayline_gateway.jobs import routes as jobs
 from stayline_gateway.jobs.polls import PollsFirst
 from stayline_gateway.jobs.waiting import LongPolls, Statuses
+from stayline_gateway.prefix import WithoutPrefix, WithPrefix
 from stayline_gateway.tracing import Tracing
 
 _DESCRIPTION = """Probabilistic fatigue and structural reliability. Upload a dataset, submit a job, read its result.
@@ -84,6 +85,7 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
     dashboard.install(app)
 
     # The last to be added is the first to see a request.
+    app.add_middleware(WithPrefix, prefix=settings.path_prefix)
     app.add_middleware(PollsFirst)
     app.add_middleware(Guards, settings=settings)
     app.add_middleware(Access, ring=ring, settings=settings)
@@ -92,6 +94,8 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
         allowed = {"allow_origins": settings.cors_origins, "allow_methods": ["*"], "allow_headers": ["*"]}
         app.add_middleware(CORSMiddleware, **allowed, expose_headers=shown)  # type: ignore[arg-type]
     app.add_middleware(Tracing, durations=app.state.metrics.requests)
+    if settings.path_prefix:
+        app.add_middleware(WithoutPrefix, prefix=settings.path_prefix)
     problems.install(app)
     openapi.complete(app)
     return app

@@ -28,7 +28,7 @@ class Page(View, Generic[ItemT]):
 
 
 class Paging(Model):
-    cursor: str | None = None
+    cursor: Annotated[str, Field(max_length=200)] | None = None
     limit: Annotated[int, Field(ge=1, le=500)] = 50
 
 

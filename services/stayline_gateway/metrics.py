@@ -1,8 +1,8 @@
 """`/metrics`, for Prometheus. All but the requests' own figures come from SQL, and are the same at every gateway."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import accumulate
+import asyncio
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, product
 
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, Metric, generate_latest
@@ -12,42 +12,79 @@ from prometheus_client.utils import floatToGoString
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from stayline.registry import ANALYSES
 from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.channels.channels import FEED_KIND
 from stayline_catalogue.channels.records import Channel
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.observability.counters import SECONDS_BUCKETS, Counter
 from stayline_catalogue.webhooks.outbox import Delivery
 from stayline_gateway.health import checks
+from stayline_gateway.probes import Probe
 
 router = APIRouter(tags=["operations"])
 
+_PATIENCE_SECONDS = 4
+"""How long a part may take to answer. Prometheus drops a whole scrape that takes 10 s."""
+_KINDS = (*ANALYSES, FEED_KIND)
+_OWN_FAULTS = ("internal_error", "worker_lost")
+"""The causes of failure for which an operator is alerted."""
+
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
-def get_metrics(request: Request) -> Response:
-    return Response(generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_LATEST)
+async def get_metrics(request: Request) -> Response:
+    return Response(await request.app.state.metrics.text(), media_type=CONTENT_TYPE_LATEST)
 
 
-class Metrics(Collector):
+class Metrics:
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
-        self.registry = CollectorRegistry()
-        self.registry.register(self)
+        self._parts = {part: Probe(check) for part, check in checks(catalogue).items()}
+        self._figures = Probe(self._from_database)
         self.requests = Histogram(
-            "stayline_request_seconds", "This gateway's requests", ["route", "status"], registry=self.registry
+            "stayline_request_seconds", "This gateway's requests", ["route", "status"], registry=None
         )
 
-    def collect(self) -> Iterator[Metric]:
+    async def text(self) -> bytes:
+        """Ask every part at once. What a part cannot tell in time is left out."""
+        parts, figures = await asyncio.gather(self._parts_up(), self._figures_in_time())
+        return _as_text([parts, *self.requests.collect()]) + figures
+
+    async def _parts_up(self) -> Metric:
         parts = GaugeMetricFamily("stayline_part_up", "Whether a part of the service answers", labels=["part"])
-        for part, check in checks(self._catalogue).items():
-            try:
-                check()
-                parts.add_metric([part], 1)
-            except UnavailableError:
-                parts.add_metric([part], 0)
-        yield parts
-        with suppress(UnavailableError), self._catalogue.database.read() as session:
-            yield from [*_queue(session), *_attention(session), *_totals(session)]
+        for part, is_up in zip(self._parts, await asyncio.gather(*map(_is_up, self._parts.values())), strict=True):
+            parts.add_metric([part], is_up)
+        return parts
+
+    async def _figures_in_time(self) -> bytes:
+        try:
+            return await self._figures.answer(_PATIENCE_SECONDS)
+        except UnavailableError:
+            return b""
+
+    def _from_database(self) -> bytes:
+        with self._catalogue.database.read() as session:
+            families = [*_queue(session), *_attention(session), *_totals(session)]
+        return _as_text(families)
+
+
+async def _is_up(part: Probe[object]) -> bool:
+    try:
+        await part.answer(_PATIENCE_SECONDS)
+    except UnavailableError:
+        return False
+    return True
+
+
+def _as_text(families: Iterable[Metric]) -> bytes:
+    class Given(Collector):
+        def collect(self) -> Iterable[Metric]:
+            return families
+
+    registry = CollectorRegistry()
+    registry.register(Given())
+    return generate_latest(registry)
 
 
 def _queue(session: Session) -> Iterator[Metric]:
@@ -74,7 +111,10 @@ def _attention(session: Session) -> Iterator[Metric]:
 
 
 def _totals(session: Session) -> Iterator[Metric]:
-    totals = {(row.name, row.kind, row.detail): row.value for row in session.scalars(select(Counter))}
+    # A series must stand at 0 beforehand, or `increase` cannot see its first event.
+    totals = dict.fromkeys(product(["failed"], _KINDS, _OWN_FAULTS), 0.0)
+    totals |= dict.fromkeys(product(["ended"], _KINDS, [str(one) for one in JobState if one not in UNFINISHED]), 0.0)
+    totals |= {(row.name, row.kind, row.detail): row.value for row in session.scalars(select(Counter))}
     families = {
         "ended": CounterMetricFamily("stayline_jobs_ended", "Jobs that have ended", labels=["kind", "state"]),
         "failed": CounterMetricFamily("stayline_job_failures", "Failed jobs, by cause", labels=["kind", "code"]),

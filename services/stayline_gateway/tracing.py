@@ -27,11 +27,12 @@ class Tracing:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        path = scope["path"]
         given = Headers(scope=scope).get("x-request-id", "")
         started = time.perf_counter()
         status = 0
         ids = {"request_id": given if _USABLE_ID.fullmatch(given) else f"req_{secrets.token_hex(8)}"}
-        if job := _JOB_ID.match(scope["path"]):
+        if job := _JOB_ID.match(path):
             ids["job_id"] = job[1]
 
         async def marking(message: Message) -> None:
@@ -49,13 +50,13 @@ class Tracing:
                 if not status:
                     detail = f"a fault in Stayline; the gateway's log has the details, under {ids['request_id']}"
                     await problem(500, "internal_error", detail)(scope, receive, marking)
-            self._record(scope, status, time.perf_counter() - started)
+            self._record(scope, path, status, time.perf_counter() - started)
 
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+    def _record(self, scope: Scope, path: str, status: int, seconds: float) -> None:
         self._durations.labels(getattr(scope.get("route"), "name", "other"), status).observe(seconds)
         # Dashboards poll without end, so reading that went well is logged only on request.
-        is_routine = scope["path"] in HEALTH or (scope["method"] == "GET" and status < 400)
+        is_routine = path in HEALTH or (scope["method"] == "GET" and status < 400)
         level = logging.DEBUG if is_routine else logging.INFO
         if log.isEnabledFor(level):
             with logging_with(**scope.get("caller", {}), status=status, seconds=round(seconds, 4)):
-                log.log(level, "%s %r", scope["method"], scope["path"][:300])
+                log.log(level, "%s %r", scope["method"], path[:300])

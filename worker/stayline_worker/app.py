@@ -4,7 +4,6 @@ import logging
 import socket
 import warnings
 from contextlib import suppress
-from functools import cache
 from os import getpid
 from typing import Any
 
@@ -12,11 +11,10 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 
 from stayline.core.provenance import code_sha256
-from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.errors import UnavailableError
-from stayline_catalogue.jobs.broker import LANES, TASK_NAME, Broker, celery_app
+from stayline_catalogue.jobs.broker import LANES, Broker, celery_app
 from stayline_catalogue.settings import Settings
-from stayline_worker.runner import Runner
+from stayline_worker import child
 from stayline_worker.watchdog import ON_PURPOSE
 
 _ANNOUNCE_SECONDS = 2.0
@@ -27,18 +25,11 @@ _RESTING_BYTES = 350 * 2**20
 
 def serve(settings: Settings, processes: int, log_level: str) -> None:
     app = celery_app(settings)
+    child.configure(app, settings, log_level)
     broker = Broker(settings)
     settings.data_dir.mkdir(parents=True, exist_ok=True)
-    # Hash the source that was imported, not what may be on disk when a child first asks.
+    # Forked children run the source that was imported here, whatever is on disk by the time that they start.
     code_sha256()
-
-    @cache
-    def runner() -> Runner:
-        """Make the runner in each child, because connections do not survive a fork."""
-        return Runner(Catalogue(settings))
-
-    def look_at_task(task_id: str) -> None:
-        runner().look_at(task_id)
 
     def announce() -> None:
         with suppress(UnavailableError, OSError):
@@ -52,10 +43,7 @@ def serve(settings: Settings, processes: int, log_level: str) -> None:
 
     # Celery objects to root because of pickle, which is never accepted here.
     warnings.filterwarnings("ignore", category=SecurityWarning)
-    app.task(name=TASK_NAME)(look_at_task)
     signals.worker_ready.connect(on_ready, weak=False)
-    # Any receiver of this signal keeps Celery from replacing the log's handlers.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
     # The pool's own logger does not pass its lines up.
     logging.getLogger("multiprocessing").handlers = logging.root.handlers
     logging.getLogger("celery.worker.request").addFilter(lambda line: f"exitcode {ON_PURPOSE}" not in line.getMessage())

@@ -1,5 +1,6 @@
 """Celery over Redis or Valkey, used only to say "look at task X". What is to be done lives in SQL."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -23,8 +24,12 @@ _TRANSPORT = {"ack_emulation": False, "queue_order_strategy": "sorted", "max_ret
 
 
 def celery_app(settings: Settings) -> Celery:
-    app = Celery("stayline", broker=settings.broker_url.get_secret_value(), set_as_current=False)
+    url = settings.broker_url.get_secret_value()
+    app = Celery("stayline", broker=url, set_as_current=False)
     app.conf.update(
+        # These outrank a CELERY_BROKER_URL that is meant for another application.
+        broker_read_url=url,
+        broker_write_url=url,
         accept_content=["json"],
         task_serializer="json",
         task_ignore_result=True,
@@ -84,4 +89,6 @@ def _reachable() -> Iterator[None]:
     try:
         yield
     except (redis.RedisError, kombu.exceptions.OperationalError, OSError) as error:
+        if refusal := re.search(r"certificate verify failed: [^(]*", str(error)):
+            raise UnavailableError(f"the broker is not trusted ({refusal[0].strip()})") from error
         raise UnavailableError("the broker does not answer") from error

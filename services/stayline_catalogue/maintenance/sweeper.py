@@ -53,10 +53,10 @@ class Sweeper:
 
     def _expire_leases(self) -> None:
         expired = (Task.state == TaskState.RUNNING, Task.lease_ends_at < now())
+        running = select(Task.id, Task.job_id).join(Job).where(*expired, Job.state.in_(UNFINISHED))
         try:
-            with self._database.read() as session:
-                running = select(Task.id, Task.job_id).join(Job).where(*expired, Job.state.in_(UNFINISHED))
-                stalled = session.execute(running).all()
+            self._database.require_writable()
+            stalled = self._database.rows(running)
         except UnavailableError:
             # Nobody can renew a lease now, and that is no crash.
             self._leases_count_from = time.monotonic() + self._catalogue.settings.lease_seconds

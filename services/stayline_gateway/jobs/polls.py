@@ -27,7 +27,7 @@ _ROUTE = Route("/v1/jobs/{id}", get_job)
 
 
 class PollsFirst:
-    """The last of the middleware, so a poll has passed every check that other requests pass."""
+    """It comes after the checks of access and form, which a poll passes like any other request."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

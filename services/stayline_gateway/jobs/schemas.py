@@ -18,12 +18,13 @@ from stayline_catalogue.webhooks.outbox import WebhookUrl
 from stayline_gateway.common import Paging, View
 
 IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=200)]
-LabelKey = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
+LabelKey = Annotated[str, Field(max_length=64, pattern=r"^[A-Za-z0-9_.-]{1,64}$")]
 
 
 class JobRequest(Model):
-    kind: str
+    kind: Name
     params: dict[str, Any]
+    """They are validated by the kind's own schema."""
     labels: Annotated[dict[LabelKey, Name], Field(max_length=32)] = {}
     """Your own marks, by which jobs can be listed."""
     webhook: WebhookUrl | None = None

@@ -8,10 +8,12 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     SerializerFunctionWrapHandler,
     ValidationError,
     model_serializer,
 )
+from pydantic_core import CoreSchema
 
 from stayline.core.errors import InputError
 from stayline.core.words import label
@@ -19,6 +21,21 @@ from stayline.core.words import label
 SMALLEST_PROBABILITY = 1e-12
 LARGEST_STRESS = 1e5
 _PROBLEMS_SHOWN = 5
+
+
+def _stop_at_first_fault(validator: Any) -> None:
+    """Have each list and dict in a validator give up at its first bad item. A million errors would take gigabytes."""
+    if isinstance(validator, list | tuple):
+        for part in validator:
+            _stop_at_first_fault(part)
+    elif isinstance(validator, dict):
+        kind = validator.get("type")
+        if kind in ("list", "dict", "set", "frozenset") or "variadic_item_index" in validator:
+            validator["fail_fast"] = True
+        for name, part in validator.items():
+            # Without a kind of its own, it is a table of fields or of choices, whose keys may be anything.
+            if not isinstance(kind, str) or name.endswith(("schema", "fields", "choices", "steps")):
+                _stop_at_first_fault(part)
 
 
 class Model(BaseModel):
@@ -31,6 +48,12 @@ class Model(BaseModel):
         use_attribute_docstrings=True,
         field_title_generator=lambda name, _: label(name),
     )
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(source)
+        _stop_at_first_fault(handler.resolve_ref_schema(schema).get("schema"))
+        return schema
 
     def is_changed(self, name: str) -> bool:
         """Whether a field differs from its default."""
