@@ -8,10 +8,9 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy import special
 
-from stayline.numerics.compiled import Function
+from stayline.numerics.compiled import Function, compiled
 from stayline.numerics.hazard import Floats
 
 LANES = 8
@@ -26,9 +25,7 @@ _GREATEST_POWER = 700.0
 
 def in_lanes(function: Function) -> Function:
     """Compile so that sums may be reordered, which vector lanes need. Infinities and NaN keep their meaning."""
-    return njit(
-        cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp"}, forceinline=True
-    )(function)
+    return compiled(function, fastmath={"reassoc", "contract", "arcp"}, forceinline=True)
 
 
 def _fitted(function: Callable[[Floats], Floats], low: float, high: float, degree: int) -> tuple[float, ...]:
