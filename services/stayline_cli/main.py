@@ -8,6 +8,7 @@ import typer
 from stayline import StaylineError, __version__
 from stayline_cli import keys, local, remote, serving, upkeep
 from stayline_cli.demo import demo
+from stayline_cli.encodings import tolerate_any_locale
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -47,6 +48,7 @@ app.add_typer(keys.app, name="keys", rich_help_panel="Upkeep")
 
 
 def main() -> None:
+    tolerate_any_locale()
     try:
         app(prog_name="stayline")
     except (StaylineError, OSError) as error:
