@@ -78,7 +78,7 @@ def gateway(folder, **settings):
 
 
 def start_valkey(port, folder):
-    options = ["--bind", "127.0.0.1", "--port", str(port), "--loglevel", "nothing", "--dir", str(folder), "--save", ""]
+    options = ["--bind", "127.0.0.1", "--port", str(port), "--logfile", os.devnull, "--dir", str(folder), "--save", ""]
     broker = Tethered([find_valkey(), *options])
     until(lambda: accepts(port))
     return broker

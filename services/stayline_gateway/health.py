@@ -6,7 +6,6 @@ from fastapi import APIRouter
 
 from stayline import __version__
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.database.records import Job
 from stayline_catalogue.errors import UnavailableError
 from stayline_gateway.common import CatalogueDep, View
 
@@ -38,7 +37,7 @@ def checks(catalogue: Catalogue) -> dict[str, Callable[[], object]]:
             raise UnavailableError("no worker is running")
 
     return {
-        "database": lambda: catalogue.database.has_any(Job.number > 0),
+        "database": catalogue.database.require_writable,
         "store": catalogue.store.prepare,
         "broker": catalogue.broker.has_worker,
         "workers": workers,

@@ -24,11 +24,11 @@ class FigureQuery(Model):
 
 
 @router.get("/result", response_model=None, responses={200: json_content("JobResult", typed_result)})
-def get_result(id: str, catalogue: CatalogueDep) -> ResultView:
+def get_result(id: str, request: Request, catalogue: CatalogueDep) -> ResultView:
     """Get a job's result. The answer is 409 unless the job has succeeded."""
     job = catalogue.jobs.get(id, with_params=True)
     document = catalogue.results.document(job)
-    here = f"/v1/jobs/{job.id}"
+    here = f"{request.scope['root_path']}/v1/jobs/{job.id}"
     # The summary is passed on as stored: today's types must not reshape an earlier release's result.
     return ResultView.model_validate(
         document
