@@ -4,11 +4,18 @@ import json
 from collections import Counter
 from typing import Any
 
-from stayline.core.errors import InputError
+from stayline.core.errors import InputError, TooLargeError
+
+_MOST_CONTAINERS = 1_000_000
+"""The limit on a document's opening brackets, each of which takes some thirty times its text in memory."""
+_MOST_ENTRIES = 20_000
+"""The limit on one object's entries, each of which could be an unknown field with an error of its own."""
 
 
 def parse_json(content: bytes, what: str) -> Any:
     """Read JSON, refusing a key that is given twice. `what` names the text in an error."""
+    if content.count(b"[") + content.count(b"{") > _MOST_CONTAINERS:
+        raise TooLargeError(f"{what} has more than {_MOST_CONTAINERS:,} lists and objects")
     try:
         document = json.loads(content.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
         if b"\\ud" in content.lower():
@@ -20,6 +27,8 @@ def parse_json(content: bytes, what: str) -> Any:
 
 
 def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(members) > _MOST_ENTRIES:
+        raise TooLargeError(f"an object has more than {_MOST_ENTRIES:,} entries")
     document = dict(members)
     if len(document) < len(members):
         raise InputError(f"{Counter(key for key, _ in members).most_common(1)[0][0][:80]!r} is given twice")
