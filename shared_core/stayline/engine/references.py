@@ -72,7 +72,9 @@ class JobTableRef(JobRef):
 class InlineTable(Model):
     """A table written out, column by column."""
 
-    columns: Annotated[dict[Name, list[Any]], Field(min_length=1, max_length=1000)]
+    columns: Annotated[
+        dict[Name, Annotated[list[Any], Field(max_length=INLINE_CELLS)]], Field(min_length=1, max_length=1000)
+    ]
     """The cells of each column, by the column's name."""
 
     @model_validator(mode="after")

@@ -15,10 +15,10 @@ from scipy import interpolate, special
 
 from stayline.core.errors import InputError
 from stayline.core.schema import Number, Sparse
-from stayline.numerics.expressions import Expression
+from stayline.numerics.expressions import LONGEST, Expression
 from stayline.numerics.hazard import Values
 
-Parameter: TypeAlias = Number | str
+Parameter: TypeAlias = Number | Annotated[str, Field(max_length=LONGEST)]
 _MOMENTS = ("mean", "sd")
 _LEAST_GEV_SHAPE = 1e-5
 """The GEV's moments cancel at a shape of 0. A smaller shape takes those of this, which differ by some millionths."""

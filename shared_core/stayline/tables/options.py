@@ -87,9 +87,9 @@ class Hints(Model):
 class Options(Hints):
     """The hints, together with the choice of columns and their scale factors."""
 
-    columns: dict[Text, Text] = {}
+    columns: Annotated[dict[Text, Text], Field(max_length=20_000)] = {}
     """The header to read for each role, as in `{"cycles": "Nf"}`. In a signal or a table, the key is a new name."""
-    scales: dict[Text, Annotated[float, AfterValidator(_not_zero)]] = {}
+    scales: Annotated[dict[Text, Annotated[float, AfterValidator(_not_zero)]], Field(max_length=20_000)] = {}
     """The factor for each role or column, as in `{"stress_range": 2}`. It replaces any that the header implies."""
 
     def refuse_those_for_signals(self) -> None:

@@ -33,7 +33,7 @@ class Exponents(Model):
 
     stress_range: Annotated[list[Stress], Field(min_length=1, max_length=1000)]
     """The stress ranges at which the exponent is given, rising, in MPa."""
-    exponent: list[Annotated[Number, Field(ge=0.1, le=20)]]
+    exponent: Annotated[list[Annotated[Number, Field(ge=0.1, le=20)]], Field(max_length=1000)]
     """The exponent `x` in `D = (n/N)^x` at each of those ranges."""
 
     @model_validator(mode="after")

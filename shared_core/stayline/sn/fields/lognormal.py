@@ -22,9 +22,9 @@ class Lognormal(LognormalLifeField):
     """The name of the model."""
     stress_range: Annotated[list[Stress], Field(min_length=2, max_length=1000)]
     """The stress range of each row of the table, in MPa."""
-    mean_log10: list[Annotated[Number, Field(ge=-30, le=30)]]
+    mean_log10: Annotated[list[Annotated[Number, Field(ge=-30, le=30)]], Field(max_length=1000)]
     """The mean of `lg N` at each stress range. It must not rise with stress."""
-    sigma_log10: list[Scatter]
+    sigma_log10: Annotated[list[Scatter], Field(max_length=1000)]
     """The standard deviation of `lg N` at each stress range, in decades of life."""
 
     @model_validator(mode="after")

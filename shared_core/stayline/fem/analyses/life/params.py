@@ -100,7 +100,7 @@ class LoadLevel(Model):
 class Correlation(Model):
     """The correlation of two random variables."""
 
-    between: tuple[str, str]
+    between: tuple[Annotated[str, Field(max_length=200)], Annotated[str, Field(max_length=200)]]
     """The names of the two variables: `modulus`, `poisson_ratio`, a load, or a strain-life constant."""
     coefficient: Annotated[Number, Field(ge=-1, le=1)]
     """Pearson's coefficient of correlation, from -1 to 1."""

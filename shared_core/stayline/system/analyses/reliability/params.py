@@ -11,7 +11,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 from stayline.core.errors import InputError, TooLargeError, at, unknown
 from stayline.core.schema import Count, Label, Model, Number, Positive, Seed
 from stayline.engine.references import JobRef, by_key
-from stayline.numerics.expressions import NAME, Expression
+from stayline.numerics.expressions import LONGEST, NAME, Expression
 from stayline.numerics.hazard import Floats
 from stayline.numerics.variables import Constant, Distribution, Normal, Variable
 from stayline.system.model.planning import require_tractable
@@ -51,14 +51,14 @@ class FatigueRef(JobRef):
 class Instantaneous(Model):
     """A component that stands or fails."""
 
-    limit_state: str
+    limit_state: Annotated[str, Field(max_length=LONGEST)]
     """The limit state is an expression, such as resistance less load. The component fails at or below 0."""
 
 
 class Gradual(Model):
     """A component that is damaged by degrees."""
 
-    damage: str
+    damage: Annotated[str, Field(max_length=LONGEST)]
     """The damage is an expression in the variables. Other expressions may use its value by the component's name."""
     levels: Annotated[list[Number], Field(min_length=1, max_length=20)]
     """The levels of damage, in rising order. Damage at or below a level is within it, and above the last is failure."""
