@@ -26,6 +26,7 @@ def _small_and_finite(metadata: dict[str, JsonValue]) -> dict[str, JsonValue]:
     return metadata
 
 
+Header: TypeAlias = Annotated[str, Field(max_length=10_000)]
 Tags: TypeAlias = Annotated[list[Name], Field(max_length=50)]
 Description: TypeAlias = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x00]*$")]
 
@@ -34,9 +35,9 @@ class UploadQuery(Hints):
     kind: Annotated[str, Field(json_schema_extra={"enum": list(KINDS)})]
     name: Name | None = None
     """The same name again makes a new version."""
-    column: list[str] = []
+    column: Annotated[list[Header], Field(max_length=10_000)] = []
     """`ROLE:HEADER`, where a column is not recognised."""
-    scale: list[str] = []
+    scale: Annotated[list[Header], Field(max_length=10_000)] = []
     """`ROLE:FACTOR`, to bring a column to MPa, cycles, metres or seconds, in place of what its header implies."""
     tag: Tags = []
     description: Description = ""
@@ -63,7 +64,9 @@ class DatasetChange(Model):
 
     tags: Tags = []
     description: Description = ""
-    properties: Annotated[dict[Name, JsonValue], AfterValidator(_small_and_finite), Field(alias="metadata")] = {}
+    properties: Annotated[
+        dict[Name, JsonValue], Field(alias="metadata", max_length=20_000), AfterValidator(_small_and_finite)
+    ] = {}
 
 
 class DatasetFilter(Paging):
@@ -76,7 +79,7 @@ class DatasetFilter(Paging):
 
 
 class DataQuery(TableQuery):
-    column: Annotated[list[str], Field(max_length=1000)] = []
+    column: Annotated[list[Header], Field(max_length=1000)] = []
     """Only these columns are returned, together with the time."""
     start: Name | None = None
     """From this time on: ISO 8601, or seconds if the dataset has no dates."""
@@ -89,7 +92,7 @@ class PreviewQuery(Model):
 
 
 class OutlineQuery(Model):
-    column: str
+    column: Header
     points: Annotated[int, Field(ge=10, le=20_000)] = 2000
 
 
