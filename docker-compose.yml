@@ -1,4 +1,5 @@
-# See docs/operations.md. The three secrets have no defaults, and go into URLs, so make them of letters and digits.
+# See docs/operations.md. It needs Docker Compose 2.24 or later, for the optional `env_file`.
+# The three secrets have no defaults, and go into URLs, so make them of letters and digits.
 name: stayline
 
 x-stayline: &stayline

@@ -24,3 +24,9 @@ def test_only_the_gateway_is_published_and_everything_is_checked_and_pinned():
 
 def test_no_secret_has_a_default():
     assert set(re.findall(r"_PASSWORD(:[-?]|\})", COMPOSE.read_text())) == {":?"}
+
+
+def test_the_version_that_an_optional_env_file_needs_is_stated():
+    assert SERVICES["gateway"]["env_file"][0]["required"] is False
+    for page in (COMPOSE, COMPOSE.parent / "docs/operations.md"):
+        assert "Compose 2.24 or later" in page.read_text(encoding="utf-8")
