@@ -1,5 +1,6 @@
 """The command line. Commands import what is heavy for themselves, so that `--help` is instant."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -8,7 +9,6 @@ import typer
 from stayline import StaylineError, __version__
 from stayline_cli import keys, local, remote, serving, upkeep
 from stayline_cli.demo import demo
-from stayline_cli.encodings import tolerate_any_locale
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -48,7 +48,9 @@ app.add_typer(keys.app, name="keys", rich_help_panel="Upkeep")
 
 
 def main() -> None:
-    tolerate_any_locale()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # What the locale cannot show is printed as an escape, as it is on standard error.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="stayline")
     except (StaylineError, OSError) as error:
