@@ -2,22 +2,16 @@
 
 import json
 from collections import Counter
+from functools import partial
 from typing import Any
 
 from stayline.core.errors import InputError, TooLargeError
 
-_MOST_CONTAINERS = 1_000_000
-"""The limit on a document's opening brackets, each of which takes some thirty times its text in memory."""
-_MOST_ENTRIES = 20_000
-"""The limit on one object's entries, each of which could be an unknown field with an error of its own."""
 
-
-def parse_json(content: bytes, what: str) -> Any:
+def parse_json(content: bytes, what: str, most_entries: int | None = None) -> Any:
     """Read JSON, refusing a key that is given twice. `what` names the text in an error."""
-    if content.count(b"[") + content.count(b"{") > _MOST_CONTAINERS:
-        raise TooLargeError(f"{what} has more than {_MOST_CONTAINERS:,} lists and objects")
     try:
-        document = json.loads(content.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
+        document = json.loads(content.decode("utf-8-sig"), object_pairs_hook=partial(_without_repeats, most_entries))
         if b"\\ud" in content.lower():
             # JSON can spell half a character, which nothing can store.
             json.dumps(document, ensure_ascii=False).encode()
@@ -26,9 +20,9 @@ def parse_json(content: bytes, what: str) -> Any:
     return document
 
 
-def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(members) > _MOST_ENTRIES:
-        raise TooLargeError(f"an object has more than {_MOST_ENTRIES:,} entries")
+def _without_repeats(most_entries: int | None, members: list[tuple[str, Any]]) -> dict[str, Any]:
+    if most_entries and len(members) > most_entries:
+        raise TooLargeError(f"an object has more than {most_entries:,} entries")
     document = dict(members)
     if len(document) < len(members):
         raise InputError(f"{Counter(key for key, _ in members).most_common(1)[0][0][:80]!r} is given twice")
