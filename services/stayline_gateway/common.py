@@ -7,11 +7,17 @@ from fastapi import Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
 
+from stayline.core.errors import TooLargeError
 from stayline.core.schema import Model
 from stayline.core.texts import parse_json
 from stayline_catalogue.catalogue import Catalogue
 
 ItemT = TypeVar("ItemT")
+
+_MOST_CONTAINERS = 1_000_000
+"""The limit on a body's opening brackets, each of which takes some thirty times its text in memory."""
+_MOST_ENTRIES = 20_000
+"""The limit on one object's entries, each of which could be an unknown field with an error of its own."""
 
 
 class View(BaseModel):
@@ -41,12 +47,18 @@ def with_etag(request: Request, view: BaseModel) -> Response:
     return Response(body, headers=headers, media_type="application/json")
 
 
+def parse_body(content: bytes) -> Any:
+    if content.count(b"[") + content.count(b"{") > _MOST_CONTAINERS:
+        raise TooLargeError(f"the body has more than {_MOST_CONTAINERS:,} lists and objects")
+    return parse_json(content, "the body", _MOST_ENTRIES)
+
+
 async def _catalogue(request: Request) -> Catalogue:
     return request.app.state.catalogue
 
 
 async def _json_body(request: Request) -> Any:
-    return await run_in_threadpool(parse_json, await request.body(), "the body")
+    return await run_in_threadpool(parse_body, await request.body())
 
 
 CatalogueDep: TypeAlias = Annotated[Catalogue, Depends(_catalogue)]

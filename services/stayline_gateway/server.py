@@ -46,7 +46,10 @@ class Gateway(uvicorn.Server):
     def __init__(self, catalogue: Catalogue, ring: KeyRing) -> None:
         self._app = create_app(catalogue, ring)
         quiet = {"log_config": None, "access_log": False, "proxy_headers": False, "server_header": False}
-        times = {"timeout_graceful_shutdown": _DRAIN_SECONDS, "timeout_keep_alive": catalogue.settings.keep_alive_seconds}
+        times = {
+            "timeout_graceful_shutdown": _DRAIN_SECONDS,
+            "timeout_keep_alive": catalogue.settings.keep_alive_seconds,
+        }
         super().__init__(uvicorn.Config(self._app, **times, **quiet))  # type: ignore[arg-type]
         # Or each full collection would go through every imported library, and hold up all requests meanwhile.
         gc.freeze()

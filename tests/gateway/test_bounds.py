@@ -9,8 +9,8 @@ import pytest
 from pydantic import ValidationError
 
 from stayline import InputError
-from stayline.core.texts import parse_json
 from stayline.registry import ANALYSES
+from stayline_gateway.common import parse_body
 
 BOUNDED_OTHERWISE = {
     "InlineTable.columns[][]": "a cell, which is a number or text within the limit on the body",
@@ -33,7 +33,11 @@ def unbounded(schema, place, named, seen):
         yield from unbounded(choice, place, named, seen)
     for name, part in schema.get("properties", {}).items():
         yield from unbounded(part, f"{place}.{name}", named, seen)
-    for part in (schema.get("items"), schema.get("additionalProperties"), *schema.get("patternProperties", {}).values()):
+    for part in (
+        schema.get("items"),
+        schema.get("additionalProperties"),
+        *schema.get("patternProperties", {}).values(),
+    ):
         if isinstance(part, dict):
             yield from unbounded(part, f"{place}[]", named, seen)
 
@@ -101,7 +105,7 @@ def test_a_million_faults_make_a_few_errors():
 )
 def test_json_that_no_schema_could_accept_is_refused_before_it_is_validated(document, cause):
     with pytest.raises(InputError, match=cause):
-        parse_json(json.dumps(document).encode(), "the body")
+        parse_body(json.dumps(document).encode())
 
 
 def test_the_refusal_of_many_unknown_fields_is_short(http):

@@ -1,17 +1,23 @@
-"""What operators put around the service: nginx, PgBouncer, a standby and a broker with TLS, all real and on loopback."""
+"""What operators put around the service: nginx, PgBouncer, a standby and a broker with TLS, all on loopback."""
 
 import os
 import shutil
 import subprocess
 import tempfile
-from contextlib import contextmanager
+import threading
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import httpx
 import pytest
 
+from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.settings import Settings
 from stayline_cli.tether import Tethered
-from tests.processes import accepts, free_ports, until
+from stayline_gateway.access import KeyRing
+from stayline_gateway.server import Gateway, listen, url_of
+from tests.processes import accepts, free_ports, start_valkey, until
 
 
 def tool(name, package=None):
@@ -73,6 +79,39 @@ def pgbouncer(database_url):
         as_user = ["--user=nobody"] if os.geteuid() == 0 else []
         with serving([program, "--quiet", *as_user, config], port):
             yield f"postgresql://{target.username}@127.0.0.1:{port}/stayline"
+
+
+@contextmanager
+def catalogue_in(folder, **settings):
+    """Yields a catalogue with a broker of its own, not yet prepared."""
+    (port,) = free_ports(1)
+    broker = start_valkey(port, folder)
+    try:
+        with closing(
+            Catalogue(Settings(data_dir=folder, broker_url=f"redis://127.0.0.1:{port}", **settings))
+        ) as opened:
+            yield opened
+    finally:
+        broker.stop()
+
+
+@contextmanager
+def gateway_of(catalogue):
+    """Yields an HTTP client of a gateway on a thread, which saves the seconds that a new process takes to import."""
+    catalogue.prepare()
+    ring = KeyRing(catalogue)
+    gateway = Gateway(catalogue, ring)
+    with (
+        listen("127.0.0.1", 0, ring) as listener,
+        httpx.Client(base_url=url_of(listener), trust_env=False, timeout=60) as http,
+    ):
+        thread = threading.Thread(target=gateway.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield http
+        finally:
+            gateway.stop()
+            thread.join()
 
 
 def certificate(folder, name, subject):

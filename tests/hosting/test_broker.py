@@ -3,6 +3,7 @@
 import os
 
 import kombu.exceptions
+import kombu.pools
 import pytest
 
 from stayline import InputError
@@ -27,6 +28,12 @@ def urls(tmp_path_factory):
             "another authority": f"{url}?ssl_ca_certs={elsewhere[0]}",
             "another name": f"{misnamed}?ssl_ca_certs={elsewhere[0]}",
         }
+
+
+@pytest.fixture(autouse=True)
+def _without_earlier_connections():
+    """Kombu pools them for the whole process, by an address that leaves out the options for TLS."""
+    kombu.pools.reset()
 
 
 def connect_as_worker(settings):

@@ -1,43 +1,25 @@
 """Databases as operators have them: old, busy for years, restarted, pooled, or on standby."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import psycopg
 import pytest
 from alembic import command
-from fastapi.testclient import TestClient
 from sqlalchemy import select, text
 
 from stayline import StaylineError
 from stayline.registry import ANALYSES
-from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.connection import Database, alembic_config
 from stayline_catalogue.database.records import Task
 from stayline_catalogue.jobs.submission import Submission
 from stayline_catalogue.settings import Settings
-from stayline_gateway.access import KeyRing
-from stayline_gateway.app import create_app
-from tests.hosting.servers import pgbouncer
-from tests.processes import Postgres, free_ports, start_valkey
+from tests.hosting.servers import catalogue_in, gateway_of, pgbouncer
+from tests.processes import Postgres
 
 JOB = {"kind": "sn.kitagawa", "params": ANALYSES["sn.kitagawa"].example}
 CHANNEL = {"sample_rate_hz": 1, "field": {"model": "ec3", "category": 71}}
-
-
-@pytest.fixture
-def open_catalogue(tmp_path):
-    (port,) = free_ports(1)
-    broker = start_valkey(port, tmp_path)
-    yield lambda url: closing(
-        Catalogue(Settings(data_dir=tmp_path, database_url=url, broker_url=f"redis://127.0.0.1:{port}"))
-    )
-    broker.stop()
-
-
-def gateway_of(catalogue):
-    return TestClient(create_app(catalogue, KeyRing(catalogue)), base_url="http://127.0.0.1")
 
 
 def test_an_old_sqlite_is_named_at_the_start(tmp_path, monkeypatch):
@@ -47,9 +29,9 @@ def test_an_old_sqlite_is_named_at_the_start(tmp_path, monkeypatch):
         Database(Settings(data_dir=tmp_path))
 
 
-def test_numbers_go_on_past_32_bits_in_a_database_of_the_first_release(postgres, open_catalogue):
+def test_numbers_go_on_past_32_bits_in_a_database_of_the_first_release(postgres, tmp_path):
     url = postgres.new_database()
-    with open_catalogue(url) as catalogue, psycopg.connect(url, autocommit=True) as direct:
+    with catalogue_in(tmp_path, database_url=url) as catalogue, psycopg.connect(url, autocommit=True) as direct:
         with catalogue.database.write() as session:
             command.upgrade(alembic_config(session.connection()), "2")
         direct.execute("CREATE TABLE not_ours (number integer)")
@@ -62,7 +44,7 @@ def test_numbers_go_on_past_32_bits_in_a_database_of_the_first_release(postgres,
         assert direct.execute(narrow).fetchall() == [("not_ours",)]
         direct.execute("SELECT setval(sequencename::text, 2147483647) FROM pg_sequences")
 
-        http = gateway_of(catalogue)
+    with catalogue_in(tmp_path, database_url=url) as catalogue, gateway_of(catalogue) as http:
         newest_first = [http.post("/v1/jobs", json=JOB).json()["id"] for _ in range(2)][::-1]
         first = http.get("/v1/jobs?limit=1").json()
         rest = http.get("/v1/jobs", params={"cursor": first["next_cursor"]}).json()
@@ -72,10 +54,11 @@ def test_numbers_go_on_past_32_bits_in_a_database_of_the_first_release(postgres,
         assert http.get("/v1/jobs", params={"cursor": 2**63}).status_code == 422
 
 
-def test_a_standby_serves_reads_and_asks_writers_to_wait_until_it_is_promoted(open_catalogue):
-    with closing(Postgres()) as server, open_catalogue(url := server.new_database()) as catalogue:
-        catalogue.prepare()
-        http = gateway_of(catalogue)
+def test_a_standby_serves_reads_and_asks_writers_to_wait_until_it_is_promoted(tmp_path):
+    with ExitStack() as running:
+        server = running.enter_context(closing(Postgres()))
+        url = server.new_database()
+        http = running.enter_context(gateway_of(running.enter_context(catalogue_in(tmp_path, database_url=url))))
         job = http.post("/v1/jobs", json=JOB).headers["location"]
         with psycopg.connect(url) as direct:
             (folder,) = direct.execute("SHOW data_directory").fetchone()
@@ -95,9 +78,9 @@ def test_a_standby_serves_reads_and_asks_writers_to_wait_until_it_is_promoted(op
         assert http.post(f"{job}/cancel").json()["state"] == "cancelled"
 
 
-def test_behind_pgbouncer_nothing_outlasts_its_transaction(postgres, open_catalogue):
+def test_behind_pgbouncer_nothing_outlasts_its_transaction(postgres, tmp_path):
     timeout = "SHOW idle_in_transaction_session_timeout"
-    with pgbouncer(postgres.new_database()) as url, open_catalogue(url) as catalogue:
+    with pgbouncer(postgres.new_database()) as url, catalogue_in(tmp_path, database_url=url) as catalogue:
         catalogue.prepare()
         with catalogue.database.write() as session, catalogue.database.read() as other:
             assert session.scalar(text(timeout)) == other.scalar(text(timeout)) == "30s"
@@ -110,11 +93,11 @@ def test_behind_pgbouncer_nothing_outlasts_its_transaction(postgres, open_catalo
             assert {neighbour.execute(timeout).fetchone() for _ in range(6)} == {("0",)}
 
 
-def test_a_database_made_under_the_c_locale_keeps_any_text(postgres, open_catalogue):
+def test_a_database_made_under_the_c_locale_keeps_any_text(postgres, tmp_path):
     url = postgres.new_database()
     with psycopg.connect(url, autocommit=True) as direct:
         direct.execute("CREATE DATABASE without_encoding ENCODING SQL_ASCII TEMPLATE template0")
-    with open_catalogue(f"{url.rpartition('/')[0]}/without_encoding") as catalogue:
+    with catalogue_in(tmp_path, database_url=f"{url.rpartition('/')[0]}/without_encoding") as catalogue:
         catalogue.prepare()
         catalogue.keys.create("Øresund Δσ", "read")
         assert [key.name for key in catalogue.keys.all()] == ["Øresund Δσ"]

@@ -2,26 +2,20 @@
 
 import signal
 import subprocess
-from contextlib import closing, contextmanager
 from pathlib import Path
 
 import psutil
 import pytest
 import yaml
-from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import select
 
 from stayline.registry import ANALYSES
-from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Task
 from stayline_catalogue.jobs.submission import Submission
 from stayline_catalogue.observability.counters import count_ended_jobs
-from stayline_catalogue.settings import Settings
-from stayline_gateway.access import KeyRing
-from stayline_gateway.app import create_app
-from tests.hosting.servers import pgbouncer, tool
-from tests.processes import free_ports, start_valkey
+from tests.hosting.servers import catalogue_in, gateway_of, pgbouncer, tool
+from tests.processes import until
 
 INFRA = Path(__file__).parents[2] / "infra"
 SCRAPE_TIMEOUT = 10
@@ -31,19 +25,6 @@ SCRAPE_TIMEOUT = 10
 def promtool(*words, given=None):
     done = subprocess.run([tool("promtool", "prometheus"), *words], input=given, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-
-
-@contextmanager
-def service(folder, **settings):
-    (port,) = free_ports(1)
-    broker = start_valkey(port, folder)
-    settings = Settings(data_dir=folder, broker_url=f"redis://127.0.0.1:{port}", **settings)
-    try:
-        with closing(Catalogue(settings)) as catalogue:
-            catalogue.prepare()
-            yield catalogue, TestClient(create_app(catalogue, KeyRing(catalogue)), base_url="http://127.0.0.1")
-    finally:
-        broker.stop()
 
 
 def scrape(http):
@@ -68,9 +49,7 @@ def rule_files():
 
 def check_alerts(folder, series, **alerts):
     """`series` has each one's values minute by minute. `alerts` has, for some minutes, the labels of what fires."""
-    rules = [
-        rule for group in yaml.safe_load((INFRA / "alerts.yml").read_text())["groups"] for rule in group["rules"]
-    ]
+    rules = [rule for group in yaml.safe_load((INFRA / "alerts.yml").read_text())["groups"] for rule in group["rules"]]
     assert set(alerts) <= {rule["alert"] for rule in rules}
     checks = [
         {"alertname": name, "eval_time": f"{minute}m", "exp_alerts": [{"exp_labels": labels} for labels in firing]}
@@ -85,7 +64,7 @@ def check_alerts(folder, series, **alerts):
 
 @pytest.mark.parametrize("code", ["internal_error", "worker_lost"])
 def test_the_very_first_failure_raises_the_alert(tmp_path, code):
-    with service(tmp_path) as (catalogue, http):
+    with catalogue_in(tmp_path) as catalogue, gateway_of(catalogue) as http:
         before = scrape(http)
         catalogue.submit.job(Submission("sn.kitagawa", ANALYSES["sn.kitagawa"].example))
         catalogue.tasks.fail_job(catalogue.tasks.claim(catalogue.database.rows(select(Task.id))[0].id), code, "a test")
@@ -117,7 +96,11 @@ def test_the_other_alerts_fire_when_they_should(tmp_path):
 
 
 def test_metrics_come_in_time_while_a_part_hangs(tmp_path, postgres):
-    with pgbouncer(postgres.new_database()) as url, service(tmp_path, database_url=url) as (_, http):
+    with (
+        pgbouncer(postgres.new_database()) as url,
+        catalogue_in(tmp_path, database_url=url) as catalogue,
+        gateway_of(catalogue) as http,
+    ):
         assert scrape(http)['stayline_part_up{part="database"}'] == 1
         (pooler,) = (one for one in psutil.Process().children(recursive=True) if one.name() == "pgbouncer")
         # Its connections stay open and say nothing, which no time limit of the network's notices.
@@ -128,4 +111,4 @@ def test_metrics_come_in_time_while_a_part_hangs(tmp_path, postgres):
             pooler.send_signal(signal.SIGCONT)
         assert [seen[f'stayline_part_up{{part="{part}"}}'] for part in ("database", "store", "broker")] == [0, 1, 1]
         assert "stayline_queue_depth{}" not in seen
-        assert scrape(http)["stayline_queue_depth{}"] == 0
+        until(lambda: scrape(http).get("stayline_queue_depth{}") == 0)

@@ -150,16 +150,15 @@ def test_a_child_that_dies_is_replaced(machine):
 
 
 def test_the_command_line_reads_and_shows_any_text(machine):
-    table = machine.folder / "tests.csv"
-    table.write_bytes(examples.WIRE_TESTS.read_bytes())
-    uploaded = machine.run("upload", table, "--kind=sn_tests", f"--name={NAME} wires".encode())
-    assert machine.client.dataset(f"{NAME} wires")["id"] in uploaded
+    table = machine.folder / "record.csv"
+    table.write_text(f"{NAME} [MPa]\n1\n20\n3\n", encoding="utf-8")
+    assert r"\xd8resund" in machine.run("upload", table, "--kind=signal")
+    assert NAME in str(machine.client.dataset("record")["columns"])
 
     params = machine.folder / "params.json"
-    data = {"columns": examples.wire_test_columns() | {NAME: list(range(26))}}
-    params.write_text(json.dumps(ANALYSES["sn.fit"].example | {"data": data}, ensure_ascii=False), encoding="utf-8")
-    assert r"\xd8resund" in machine.run("run", "sn.fit", params, f"--out={machine.folder / 'fit'}")
-    assert NAME in (machine.folder / "fit/report.html").read_text(encoding="utf-8")
+    params.write_text(json.dumps({"signal": {"file": str(table)}}), encoding="utf-8")
+    assert r"\xd8resund" in machine.run("run", "load.rainflow", params, f"--out={machine.folder / 'counted'}")
+    assert NAME in (machine.folder / "counted/report.html").read_text(encoding="utf-8")
 
 
 def test_every_link_leads_through_the_proxy(machine):

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from stayline.core.schema import parse
-from stayline.core.texts import parse_json, parse_pairs
+from stayline.core.texts import parse_pairs
 from stayline_catalogue.jobs.submission import Submission
-from stayline_gateway.common import CatalogueDep, Page
+from stayline_gateway.common import CatalogueDep, Page, parse_body
 from stayline_gateway.jobs.polls import get_job
 from stayline_gateway.jobs.schemas import (
     EXAMPLES,
@@ -38,7 +38,7 @@ async def submit_job(request: Request, idempotency_key: IdempotencyKey = None) -
 
     # In one turn on a thread, where a plain route would take three: for its body, itself and its answer.
     def submit() -> JobView:
-        submission = Submission(**dict(parse(JobRequest, parse_json(content, "the body"))))
+        submission = Submission(**dict(parse(JobRequest, parse_body(content))))
         return JobView.model_validate(request.app.state.catalogue.submit.job(submission, idempotency_key))
 
     job = await run_in_threadpool(submit)

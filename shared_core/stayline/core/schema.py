@@ -52,7 +52,7 @@ class Model(BaseModel):
     @classmethod
     def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
         schema = handler(source)
-        _stop_at_first_fault(handler.resolve_ref_schema(schema).get("schema"))
+        _stop_at_first_fault(handler.resolve_ref_schema(schema))
         return schema
 
     def is_changed(self, name: str) -> bool:
