@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pyarrow as pa
@@ -43,7 +43,7 @@ class Period:
     def __init__(self, database: Database, store: Store, name: str, start: datetime, end: datetime, most: int) -> None:
         if start >= end:
             raise InputError("must be after start", field="end")
-        self._samples = lambda: closing(Samples(database, store))
+        self._samples = partial(Samples, database, store)
         self._start = start
         self._end = end
         with database.read() as session:
@@ -64,7 +64,7 @@ class Period:
 
     def _parts(self) -> Iterator[tuple[Segment, int, Floats, Floats]]:
         """Yield each segment within the period, its calibration's period, and its raw and its corrected samples."""
-        with self._samples() as samples:
+        with closing(self._samples()) as samples:
             for stored in self._segments:
                 within = stored.part(max(stored.first, self._first), min(stored.end, self._stop))
                 for part in self._corrections.parts(within):

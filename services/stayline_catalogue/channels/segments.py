@@ -135,7 +135,13 @@ _INSERT = insert(SegmentRow)
 
 
 def from_rows(rows: Iterable[Row[Any]]) -> list[Segment]:
-    return [Segment(*row[:-1], survey=row.survey and Survey.model_validate_json(row.survey)) for row in rows]  # type: ignore[misc]
+    return list(map(_from_row, rows))
+
+
+def _from_row(row: Row[Any]) -> Segment:
+    values = list(row)
+    values[-1] = row.survey and Survey.model_validate_json(row.survey)
+    return Segment(*values)
 
 
 def overlapping(connection: Connection, channel: int, first: int, end: int) -> list[Segment]:

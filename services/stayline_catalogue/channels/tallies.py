@@ -26,7 +26,7 @@ class _Rows:
         self._insert = insert(table)
 
     def read(self, connection: Connection, channel: int, period: int, keys: list[int]) -> dict[int, Any]:
-        found = {}
+        found: dict[int, Any] = {}
         for start in range(0, len(keys), _KEYS_A_QUERY):
             wanted = {"number": channel, "of_period": period, "keys": keys[start : start + _KEYS_A_QUERY]}
             found |= {row[0]: row for row in connection.execute(self._select, wanted)}

@@ -51,7 +51,7 @@ class _Batch(Why):
     start: Moment | None = None
     """The time of the first sample, with its zone. Not wanted if a dataset has its own dates."""
     on_conflict: OnConflict = "refuse"
-    """Where the batch has other values than are stored: `refuse` all of it, `keep` the stored ones, or `replace` them."""
+    """Where the batch differs from stored samples: `refuse` all of it, `keep` the stored ones, or `replace` them."""
 
 
 class ChannelBatch(_Batch):

@@ -124,8 +124,9 @@ class MinerRule:
         if lines := self._only_lines():
             blocks = self.parts[0].blocks
             level = min(lines.level_used_up(blocks.stress, repeats * blocks.cycles), HIGHEST_LEVEL)
-            return float(hazard.to_probability(level)) if level > LOWEST_LEVEL else 0.0
-        level, _ = bisect(lambda level: self._is_reached(float(level), repeats), LOWEST_LEVEL, HIGHEST_LEVEL, _HALVINGS)
+        else:
+            ends = (LOWEST_LEVEL, HIGHEST_LEVEL)
+            level = float(bisect(lambda level: self._is_reached(float(level), repeats), *ends, _HALVINGS)[0])
         return float(hazard.to_probability(level)) if level > LOWEST_LEVEL else 0.0
 
     def _only_lines(self) -> Piecewise | None:

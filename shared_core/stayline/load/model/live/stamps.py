@@ -1,7 +1,7 @@
 """From a logger's time stamps to stretches of consecutive samples.
 
-Stamps are less exact than the samples: they jitter, are rounded to the second, and come from a clock that drifts against
-the one that takes the samples. So they only say where a stretch begins, and where samples are lacking.
+Stamps are less exact than the samples: they jitter, are rounded to the second, and come from a clock that drifts
+against the one that takes the samples. So they only say where a stretch begins, and where samples are lacking.
 """
 
 from typing import NamedTuple
