@@ -3,7 +3,11 @@ groups:
   - name: stayline
     rules:
       - alert: ChannelInAlarm
-        expr: max(stayline_channels_in_alarm) > 0
+        expr: max by (channel) (stayline_channel_in_alarm) > 0
+      - alert: ChannelIsSilent
+        expr: max by (channel) (stayline_channel_health{state="silent"}) > 0
+      - alert: ChannelIsSuspect
+        expr: max by (channel) (stayline_channel_health{state="suspect"}) > 0
       - alert: PartIsAway
         expr: min by (part) (stayline_part_up) == 0 or up{job="stayline"} == 0
         for: 2m

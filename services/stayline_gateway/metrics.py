@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, product
+from typing import get_args
 
 from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram, Metric, generate_latest
@@ -16,6 +17,8 @@ from stayline.registry import ANALYSES
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.channels import FEED_KIND
 from stayline_catalogue.channels.records import Channel
+from stayline_catalogue.channels.recounts import RECOUNT_KIND
+from stayline_catalogue.channels.views import HealthState
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.observability.counters import SECONDS_BUCKETS, Counter
@@ -27,7 +30,7 @@ router = APIRouter(tags=["operations"])
 
 _PATIENCE_SECONDS = 4
 """How long a part may take to answer. Prometheus drops a whole scrape that takes 10 s."""
-_KINDS = (*ANALYSES, FEED_KIND)
+_KINDS = (*ANALYSES, FEED_KIND, RECOUNT_KIND)
 _OWN_FAULTS = ("internal_error", "worker_lost")
 """The causes of failure for which an operator is alerted."""
 
@@ -65,7 +68,7 @@ class Metrics:
 
     def _from_database(self) -> bytes:
         with self._catalogue.database.read() as session:
-            families = [*_queue(session), *_attention(session), *_totals(session)]
+            families = [*_queue(session), *_attention(session), *_channels(session), *_totals(session)]
         return _as_text(families)
 
 
@@ -108,6 +111,27 @@ def _attention(session: Session) -> Iterator[Metric]:
     yield GaugeMetricFamily("stayline_channels_in_alarm", "Channels at or over their alarm probability", alarms)
     pending = session.scalar(select(func.count()).where(Delivery.next_attempt_at.is_not(None)))
     yield GaugeMetricFamily("stayline_webhooks_pending", "Webhooks that have not been taken yet", pending)
+
+
+def _channels(session: Session) -> Iterator[Metric]:
+    def family(name: str, meaning: str, *labels: str) -> GaugeMetricFamily:
+        return GaugeMetricFamily(f"stayline_channel_{name}", meaning, labels=["channel", *labels])
+
+    health = family("health", "1 for the state that the channel is in", "state")
+    alarm = family("in_alarm", "Whether the channel is at or over its alarm probability")
+    risk = family("failure_probability", "So far. With an ensemble it is the predictive one")
+    latest = family("last_sample_timestamp_seconds", "The time of the last sample that counts")
+    probability = func.coalesce(Channel.predictive, Channel.failure_probability).label("probability")
+    figures = select(Channel.name, Channel.health_state, Channel.is_in_alarm, Channel.last_sample_at, probability)
+    for channel in session.execute(figures):
+        for state in get_args(HealthState):
+            health.add_metric([channel.name, state], channel.health_state == state)
+        alarm.add_metric([channel.name], channel.is_in_alarm)
+        if channel.probability is not None:
+            risk.add_metric([channel.name], channel.probability)
+        if channel.last_sample_at:
+            latest.add_metric([channel.name], channel.last_sample_at.timestamp())
+    yield from (health, alarm, risk, latest)
 
 
 def _totals(session: Session) -> Iterator[Metric]:

@@ -15,10 +15,11 @@ from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs.broker import LANES, Broker, celery_app
 from stayline_catalogue.settings import Settings
 from stayline_worker import child
+from stayline_worker.reserve import Reserve
 from stayline_worker.watchdog import ON_PURPOSE
 
 _ANNOUNCE_SECONDS = 2.0
-"""How often a worker says that it is alive."""
+"""How often a worker says that it is alive, and looks for a batch that waits."""
 _RESTING_BYTES = 350 * 2**20
 """A child is never replaced for using less memory than this, or idle ones would be replaced after every task."""
 
@@ -31,11 +32,14 @@ def serve(settings: Settings, processes: int, log_level: str) -> None:
     # Forked children run the source that was imported here, whatever is on disk by the time that they start.
     code_sha256()
 
+    reserve = Reserve(settings, broker, log_level)
+
     def announce() -> None:
         with suppress(UnavailableError, OSError):
             broker.announce_worker(4 * _ANNOUNCE_SECONDS)
             # For a container's health check.
             (settings.data_dir / "worker-alive").touch()
+            reserve.start_if_needed()
 
     def on_ready(sender: Any, **_: Any) -> None:
         announce()

@@ -24,7 +24,6 @@ from sqlalchemy import (
     cast,
     column,
     literal_column,
-    text,
 )
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import DeclarativeBase, InstrumentedAttribute, Mapped, mapped_column, relationship
@@ -232,18 +231,11 @@ class TaskState(StrEnum):
     DONE = "done"
 
 
-IS_FEED = text("stage = 'feed'")
-
-
 class Task(Record):
     """One piece of a job for one worker. Tasks are scaffolding, and are removed once their job has ended."""
 
     __tablename__ = "tasks"
-    __table_args__ = (
-        Index(None, "job_id", "state", "shard"),
-        Index(None, "state", "published_at"),
-        Index("ix_tasks_feeds", "published_at", sqlite_where=IS_FEED, postgresql_where=IS_FEED),
-    )
+    __table_args__ = (Index(None, "job_id", "state", "shard"), Index(None, "state", "published_at"))
 
     id: Mapped[str] = mapped_column(primary_key=True, default=lambda: new_id("task"))
     job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"))

@@ -1,21 +1,32 @@
 """Celery over Redis or Valkey, used only to say "look at task X". What is to be done lives in SQL."""
 
+import base64
+import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import kombu.exceptions
 import redis
 from celery import Celery
 
+from stayline_catalogue.database.records import Stage
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.settings import Settings
 
 TASK_NAME = "stayline.look_at_task"
-# Workers try the lanes in sorted order, so whole short jobs go before the shards of long ones.
+# Workers try the lanes in sorted order: channels' batches, then whole short jobs, then the shards of long ones.
+FEED_LANE = "stayline.0.feed"
 SHORT_LANE = "stayline.1.short"
 LONG_LANE = "stayline.2.long"
-LANES = (SHORT_LANE, LONG_LANE)
+LANES = (FEED_LANE, SHORT_LANE, LONG_LANE)
+LANE_OF: dict[str, str] = {
+    Stage.FEED: FEED_LANE,
+    Stage.START: SHORT_LANE,
+    Stage.MERGE: SHORT_LANE,
+    Stage.SHARD: LONG_LANE,
+}
 _WORKER_ALIVE = "stayline.worker-alive"
 _ENDINGS = "stayline.endings"
 _TIMEOUTS = {"socket_connect_timeout": 2, "socket_timeout": 5}
@@ -57,6 +68,21 @@ class Broker:
     def is_empty(self, lane: str) -> bool:
         with _reachable():
             return not self._redis.llen(lane)
+
+    def next_up(self, lane: str) -> bytes | None:
+        """The message that has waited longest, which stays where it is."""
+        with _reachable():
+            message: Any = self._redis.lindex(lane, -1)
+        return message or None
+
+    def take(self, lane: str, seconds: float) -> str | None:
+        """Take a message as a Celery worker would, and return its task's id. None if none comes in that time."""
+        with _reachable():
+            found: Any = self._redis.brpop([lane], timeout=seconds)
+        if not found:
+            return None
+        (task_id,), _, _ = json.loads(base64.b64decode(json.loads(found[1])["body"]))
+        return str(task_id)
 
     def announce_ending(self, job_id: str) -> None:
         """Hint that a job may have ended, which lets long polls answer sooner. The hint may be lost."""

@@ -8,7 +8,7 @@ from sqlalchemy.orm import aliased
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import Job, JobInput, JobState, Stage, Task, TaskState, is_one_of, now
 from stayline_catalogue.errors import UnavailableError
-from stayline_catalogue.jobs.broker import LONG_LANE, SHORT_LANE, Broker
+from stayline_catalogue.jobs.broker import LANE_OF, Broker
 from stayline_catalogue.jobs.jobs import change_job, end_job, error_record
 
 log = logging.getLogger(__name__)
@@ -36,10 +36,10 @@ class Dispatcher:
         except UnavailableError as error:
             log.warning("work is recorded but not yet published: %s", error)
 
-    def send(self, task_id: str) -> None:
+    def send(self, task_id: str, stage: Stage) -> None:
         """Publish a new job's first task, which is already recorded as published, without a query."""
         try:
-            self._broker.publish(task_id, SHORT_LANE)
+            self._broker.publish(task_id, LANE_OF[stage])
         except UnavailableError as error:
             log.warning("work is recorded but not yet published: %s", error)
 
@@ -78,4 +78,4 @@ class Dispatcher:
             mine = set(session.scalars(mark.returning(Task.id)))
         for task_id, stage in stages.items():
             if task_id in mine:
-                self._broker.publish(task_id, LONG_LANE if stage == Stage.SHARD else SHORT_LANE)
+                self._broker.publish(task_id, LANE_OF[stage])

@@ -82,7 +82,7 @@ class Submitter:
                 task = {"id": task_id, "job_id": job.id, "stage": stage, "published_at": now()}
                 session.connection().execute(_ADD_TASK, task)
         if job.state == JobState.QUEUED:
-            self._dispatcher.send(task_id)
+            self._dispatcher.send(task_id, stage)
         else:
             self._dispatcher.advance()
         _log_accepted(job.id)

@@ -8,9 +8,9 @@ from sqlalchemy import delete, select, update
 
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels import reviews
-from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Stage, Task, TaskState, now
+from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
-from stayline_catalogue.jobs.broker import LONG_LANE, SHORT_LANE
+from stayline_catalogue.jobs.broker import LANE_OF, LANES
 from stayline_catalogue.jobs.jobs import change_job, end_job, error_record
 from stayline_catalogue.observability import counters
 from stayline_catalogue.observability.logs import logging_with
@@ -77,8 +77,8 @@ class Sweeper:
                         end_job(session, job_id, JobState.FAILED, error=error_record("worker_lost", message))
 
     def _forget_lost_messages(self) -> None:
-        lanes = {SHORT_LANE: Task.stage != Stage.SHARD, LONG_LANE: Task.stage == Stage.SHARD}
-        for lane, in_lane in lanes.items():
+        for lane in LANES:
+            in_lane = Task.stage.in_([stage for stage in LANE_OF if LANE_OF[stage] == lane])
             age = self._grace if self._catalogue.broker.is_empty(lane) else _SURELY_LOST
             lost = (in_lane, Task.state == TaskState.READY, Task.published_at < now() - age)
             if self._database.has_any(*lost):

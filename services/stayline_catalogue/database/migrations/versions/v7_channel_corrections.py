@@ -42,7 +42,6 @@ def upgrade() -> None:
     for table in ("channel_segments", "channel_runs", "channel_days"):
         op.drop_table(table)
     op.drop_column("channels", "bins")
-    op.create_index("ix_tasks_feeds", "tasks", ["published_at"], **_where("stage = 'feed'"))
 
 
 def _where(condition: str) -> dict[str, Any]:

@@ -7,6 +7,7 @@ const SVG = "http://www.w3.org/2000/svg";
 const [WIDTH, HEIGHT] = [90, 22];
 
 const alarm = (channel) => state(channel.alarm.state, ALARMS[channel.alarm.state]);
+const health = (channel) => state(channel.health.state, channel.health.state);
 
 // With an ensemble, the alarm goes by the predictive probability, so that one leads.
 function probability({ failure_probability: value, failure_probability_bound: bound, predictive, samples }) {
@@ -36,6 +37,8 @@ function gaps({ coverage: { gap_count: count, share, start } }) {
   return start ? `${count || "none"}; ${Math.floor(1000 * share) / 10}% covered` : "";
 }
 
+const spikeRow = (spike) => [when(spike.time), number(spike.value), `${number(100 * spike.damage_share, 2)}%`];
+
 // The damage of each of the last days, from zero.
 function sparkline({ trend }) {
   const days = trend.slice(-30).map((day) => day.damage);
@@ -59,11 +62,11 @@ export async function channelList({ signal, search }) {
     link(channel.name, "channels", channel.name),
     ...(channel.error
       ? [state("failed", "unknown"), channel.error]
-      : [alarm(channel), probability(channel), sparkline(channel), lifeLeft(channel), gaps(channel), channel.coverage.end ? when(channel.coverage.end) : ""]),
+      : [alarm(channel), health(channel), probability(channel), sparkline(channel), lifeLeft(channel), gaps(channel), channel.coverage.end ? when(channel.coverage.end) : ""]),
   ];
   const draw = (page) => {
     if (!page.items.length) return h("p.quiet", prose("There are no channels yet. A monitoring system sets one up with `PUT /v1/channels/NAME`."));
-    const columns = ["Channel", "Alarm", "Probability of failure", "Damage a day", "Projected life", "Gaps", "Last sample"];
+    const columns = ["Channel", "Alarm", "Health", "Probability of failure", "Damage a day", "Projected life", "Gaps", "Last sample"];
     return [table(columns, page.items.map(row)), pager(page, search, "channels")];
   };
   return [h("h1", "Channels"), h("p.quiet", "Alarms first, and then by probability of failure."), await live(signal, 10, load, draw)];
@@ -85,6 +88,7 @@ export async function channelPage({ signal }, name) {
     return [
       facts([
         ["Alarm", [alarm(channel), settings.alarm_probability && `, set at ${number(settings.alarm_probability)}`]],
+        ["Health", [health(channel), channel.health.since && `, since ${when(channel.health.since)}`]],
         ["Probability of failure", probability(channel)],
         ["Projected life", lifeLeft(channel)],
         ["Miner's sum", `${number(damage.miner)}${damage.models ? ", by the likeliest field alone" : ""}`],
@@ -95,6 +99,7 @@ export async function channelPage({ signal }, name) {
       ]),
       warningsOf(channel),
       trend.length > 0 && h("div.columns", plot("Damage so far", "cumulative"), plot("Damage a day", "damage")),
+      channel.health.spikes.length > 0 && table(["Time", "Reading", "Share of the damage"], channel.health.spikes.slice(0, 10).map(spikeRow), { title: "Worst spikes", style: "numbers" }),
       channel.gaps.length > 0 && table(["From", "To", "Samples"], channel.gaps.toReversed().map((gap) => [when(gap.start), when(gap.end), number(gap.samples, 12)]), { title: "Latest gaps", style: "numbers" }),
     ];
   };
