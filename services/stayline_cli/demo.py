@@ -14,6 +14,7 @@ from stayline.reports import console
 from stayline_cli import display
 from stayline_cli.remote import follow
 from stayline_cli.serving import exit_on_signals, process_count
+from stayline_cli.startup import lasting_imports
 from stayline_client import Client
 
 _CABLE = {"wires": 200, "length_m": 100, "stress_range": 300, "breaks": 10}
@@ -29,8 +30,9 @@ def demo(
     """Start the service, take the shipped wire tests to a stay cable's life, and stop."""
     exit_on_signals(130)
     console.out.print("Starting Valkey, a Celery worker and the gateway ...")
-    from stayline_catalogue.settings import Settings
-    from stayline_cli.stack import Stack
+    with lasting_imports():
+        from stayline_catalogue.settings import Settings
+        from stayline_cli.stack import Stack
 
     # The demo must not write to a database or bucket that the environment names.
     for name in [name for name in os.environ if name.upper().startswith("STAYLINE_")]:

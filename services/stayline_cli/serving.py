@@ -13,6 +13,7 @@ import typer
 
 from stayline import InputError
 from stayline_cli import display
+from stayline_cli.startup import lasting_imports
 
 if TYPE_CHECKING:
     from stayline_catalogue.catalogue import Catalogue
@@ -32,7 +33,8 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 def up(port: Port = 8000, data_dir: DataDir = None, workers: Workers = None, log_level: LogLevel = "warning") -> None:
     """Run the whole service on this machine until it is interrupted."""
     exit_on_signals(0)
-    from stayline_cli.stack import Stack
+    with lasting_imports():
+        from stayline_cli.stack import Stack
 
     settings = _start(data_dir, log_level)
     with Stack(settings, port, process_count(workers), log_level) as stack:
@@ -48,8 +50,9 @@ def gateway(
     log_level: LogLevel = "info",
 ) -> None:
     """Run only the gateway, on the broker, database and store that the STAYLINE_* settings name."""
-    from stayline_gateway.access import KeyRing
-    from stayline_gateway.server import Gateway, listen, url_of
+    with lasting_imports():
+        from stayline_gateway.access import KeyRing
+        from stayline_gateway.server import Gateway, listen, url_of
 
     with closing(_prepared(_start(data_dir, log_level))) as catalogue:
         ring = KeyRing(catalogue)
@@ -62,7 +65,8 @@ def worker(workers: Workers = None, data_dir: DataDir = None, log_level: LogLeve
     """Run only a Celery worker, on the broker, database and store that the STAYLINE_* settings name."""
     # Before NumPy is imported: the processes are the parallelism, and threads would only contend.
     os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
-    from stayline_worker.app import serve
+    with lasting_imports():
+        from stayline_worker.app import serve
 
     # Closed again, because connections do not survive a fork.
     _prepared(settings := _start(data_dir, log_level)).close()

@@ -9,6 +9,7 @@ import typer
 
 from stayline import InputError
 from stayline_cli.serving import DataDir, read_settings
+from stayline_cli.startup import lasting_imports
 
 if TYPE_CHECKING:
     from stayline_catalogue.catalogue import Catalogue
@@ -18,8 +19,9 @@ Folder = Annotated[Path, typer.Argument(file_okay=False, help="The backup's fold
 
 @contextmanager
 def opened(data_dir: Path | None, *, may_be_new: bool = False) -> Iterator["Catalogue"]:
-    from stayline_catalogue.catalogue import Catalogue
-    from stayline_catalogue.database.connection import SQLITE_FILE
+    with lasting_imports():
+        from stayline_catalogue.catalogue import Catalogue
+        from stayline_catalogue.database.connection import SQLITE_FILE
 
     settings = read_settings(data_dir)
     if not (may_be_new or settings.database_url or (settings.data_dir / SQLITE_FILE).exists()):
@@ -34,7 +36,8 @@ def gc(
     data_dir: DataDir = None,
 ) -> None:
     """Remove the objects that nothing refers to. Safe while the service runs."""
-    from stayline_catalogue.maintenance.garbage import collect
+    with lasting_imports():
+        from stayline_catalogue.maintenance.garbage import collect
 
     with opened(data_dir) as catalogue:
         sizes = [item.size for item in collect(catalogue, dry_run=dry_run)]
@@ -43,7 +46,8 @@ def gc(
 
 def backup(folder: Folder, data_dir: DataDir = None) -> None:
     """Copy the whole catalogue, as of one moment, into a new folder. Safe while the service runs."""
-    from stayline_catalogue.maintenance.backup import back_up
+    with lasting_imports():
+        from stayline_catalogue.maintenance.backup import back_up
 
     with opened(data_dir) as catalogue:
         print(f"Saved the records and {back_up(catalogue, folder):,} objects in {folder}")
@@ -51,7 +55,8 @@ def backup(folder: Folder, data_dir: DataDir = None) -> None:
 
 def restore(folder: Folder, data_dir: DataDir = None) -> None:
     """Fill an empty catalogue from a backup. It may be of another kind, such as PostgreSQL with S3."""
-    from stayline_catalogue.maintenance import backup
+    with lasting_imports():
+        from stayline_catalogue.maintenance import backup
 
     with opened(data_dir, may_be_new=True) as catalogue:
         print(f"Restored the records and {backup.restore(catalogue, folder):,} objects")
