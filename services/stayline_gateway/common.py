@@ -27,10 +27,11 @@ class View(BaseModel):
 
 
 class Page(View, Generic[ItemT]):
-    items: list[ItemT]
-    """Newest first."""
-    next_cursor: str | None
-    """Pass it as `cursor` for the next page. Null on the last."""
+    # Pydantic would search the whole call stack for the source of each `Page[...]`, which takes 0.15 s a time.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
+    items: list[ItemT] = Field(description="Newest first.")
+    next_cursor: str | None = Field(description="Pass it as `cursor` for the next page. Null on the last.")
 
 
 class Paging(Model):
