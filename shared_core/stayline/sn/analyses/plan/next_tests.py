@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from scipy import stats
+from scipy import special
 
 from stayline.core.errors import TooLargeError
 from stayline.core.seeds import setup_stream, shard_sizes, shard_stream
@@ -34,7 +34,7 @@ _WORST_OUTCOMES = 0.1
 """The effective draws of a candidate are those that all but this share of its outcomes leave."""
 _FEWEST_DRAWS = 20
 """Fewer effective draws do not stand for a posterior, however low the confidence."""
-_STANDARD_ERRORS = float(stats.t.ppf(0.975, RESAMPLES - 1))
+_STANDARD_ERRORS = float(special.stdtrit(RESAMPLES - 1, 0.975))
 
 
 class _Judged(NamedTuple):
