@@ -33,9 +33,12 @@ def to_probability(log_hazard: Values) -> Floats:
 
 def from_normal_score(score: Values) -> Floats:
     """`ln H` of the probability `Phi(score)`, precise in both tails."""
-    log_probability = special.log_ndtr(score)
+    scores = np.asarray(score)
     with np.errstate(divide="ignore"):
-        return np.where(log_probability < _FAR_TAIL, log_probability, np.log(-special.log_ndtr(-score)))
+        levels = np.asarray(np.log(-special.log_ndtr(-scores)))
+    far = levels < _FAR_TAIL
+    levels[far] = special.log_ndtr(scores[far])
+    return levels
 
 
 def to_normal_score(log_hazard: Values) -> Floats:
