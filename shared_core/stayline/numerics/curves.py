@@ -61,12 +61,17 @@ def _monotone_cubics(grid: Floats, values: Floats) -> Floats:
     The slope at a node is a weighted harmonic mean of the secants on its two sides, and 0 if they differ in sign
     (Fritsch and Butland, 1984).
     """
-    widths = np.diff(grid)
-    cubics = np.empty((len(widths), len(values), 4))
+    # Plain loops, because Numba takes five seconds to compile `np.diff` and arithmetic on arrays.
+    widths = np.empty(len(grid) - 1)
+    secants = np.empty(len(widths))
     slopes = np.empty(len(grid))
+    cubics = np.empty((len(widths), len(values), 4))
+    for i in range(len(widths)):
+        widths[i] = grid[i + 1] - grid[i]
     for row in range(len(values)):
-        secants = np.diff(values[row]) / widths
-        slopes[:] = secants[0]
+        for i, width in enumerate(widths):
+            secants[i] = (values[row, i + 1] - values[row, i]) / width
+        slopes[0] = slopes[-1] = secants[0]
         for i in range(1, len(widths)):
             before = 2 * widths[i] + widths[i - 1]
             after = widths[i] + 2 * widths[i - 1]
