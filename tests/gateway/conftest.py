@@ -12,9 +12,10 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := shutil.which("chromium")):
+    # The shell is the same engine without the browser's own windows, which are built anew for every test.
+    if not (chromium := shutil.which("chromium-headless-shell") or shutil.which("chromium")):
         assert not os.environ.get("REQUIRE_SYSTEM_TOOLS"), "Chromium is required"
-        pytest.skip("Chromium is not installed; Debian's package is chromium")
+        pytest.skip("Chromium is not installed; Debian's package is chromium-headless-shell")
     with sync_playwright() as playwright, closing(playwright.chromium.launch(executable_path=chromium)) as browser:
         yield browser
 
