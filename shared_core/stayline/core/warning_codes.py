@@ -50,6 +50,8 @@ class Code(StrEnum):
     LIFE_RISES_WITH_STRESS = auto()
     """The field's percentile curves turn back where the answer uses them, because its scatter changes too fast with
     stress."""
+    ONE_TRANSCRIPTION = auto()
+    """Only one public transcription stands behind a standard's curve. Check it against the standard."""
     FEW_SPECIMENS = auto()
     """There are too few tests for the parameters that are estimated. Scatter then tends to come out too low."""
     FEW_LEVELS = auto()
@@ -141,6 +143,10 @@ class Code(StrEnum):
     """The field is for constant amplitude, but the ranges vary, so the curve for variable amplitude is used."""
     BELOW_FATIGUE_LIMIT = auto()
     """Every range is below the knee. If no greater one ever comes, the standard sees no damage."""
+    DESIGN_LIFE_PASSED = auto()
+    """The structure is older than its design life, so it is judged at its present age and no further."""
+    SHORT_RECORD = auto()
+    """A record of less than a week gives the rate of a whole service life."""
     ORDER_NOT_USED = auto()
     """A rule of order was asked for, but the cycles are binned or too many, and are taken as finely mixed."""
     GAPS = auto()
