@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
+LEAST_STATED = 1e-12
+_A_YEAR = {"year": 1, "day": 365.25, "hour": 8766, "minute": 525_960, "second": 31_557_600}
 _LONGEST_LIST = 400
 _UNITS = {
     "MPa": (
@@ -98,6 +100,18 @@ def chance(probability: float) -> str:
         if 1e-3 <= probability <= 0.999
         else number(probability, 2 if probability < 0.5 else 4)
     )
+
+
+def stated_chance(probability: float) -> str:
+    """A probability from an S-N field, whose tail no tests have followed below one in a million million."""
+    return f"below {number(LEAST_STATED)}" if probability < LEAST_STATED else chance(probability)
+
+
+def duration(years: float) -> str:
+    """A time in the unit that suits it, such as "25 years" or "40 seconds"."""
+    unit = next((unit for unit, a_year in _A_YEAR.items() if years * a_year >= 0.9995), "second")
+    count = about(years * _A_YEAR[unit])
+    return f"{count} {unit}" if count == "1" else f"{count} {unit}s"
 
 
 def sampled_chance(probability: float, at_most: float) -> str:
