@@ -6,6 +6,7 @@ from pydantic import Field, TypeAdapter
 
 from stayline.sn.fields.basquin import Basquin
 from stayline.sn.fields.castillo import Castillo
+from stayline.sn.fields.code_curve import CodeCurve
 from stayline.sn.fields.dnv import Dnv
 from stayline.sn.fields.ec3 import Ec3
 from stayline.sn.fields.field import SnField
@@ -30,6 +31,7 @@ AnyField: TypeAlias = Annotated[
     | Piecewise
     | Ec3
     | Dnv
+    | CodeCurve
     | RandomFatigueLimit
     | Stromeyer
     | Palmgren
