@@ -20,6 +20,8 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "fields.piecewise": ["Piecewise"],
         "fields.ec3": ["Ec3"],
         "fields.dnv": ["Dnv"],
+        "fields.code_curve": ["CodeCurve"],
+        "fields.design_curves": ["DesignCurve", "curves"],
         "fields.median_curves": [
             "Bastenaire",
             "KohoutVechet",

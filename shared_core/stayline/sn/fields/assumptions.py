@@ -62,7 +62,8 @@ def for_spectrum(field: SnField, stresses: ArrayLike) -> tuple[SnField, list[Not
     varying = field.at_variable_amplitude()
     if varying is field or (ranges > 0).sum() < 2:
         return field, []
-    message = "constant_amplitude is set aside, because the ranges vary. The curve for variable amplitude is used."
+    option = next(name for name, value in field if value != getattr(varying, name))
+    message = f"{option} is set aside, because the ranges vary. The curve for variable amplitude is used."
     return varying, [Notice(code=Code.NOT_CONSTANT_AMPLITUDE, message=message)]
 
 
