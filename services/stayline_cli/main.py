@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from stayline import StaylineError, __version__
-from stayline_cli import keys, local, remote, serving, upkeep
+from stayline_cli import curves, keys, local, remote, serving, upkeep
 from stayline_cli.demo import demo
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -27,7 +27,7 @@ def stayline(
 
 
 _PANELS = {
-    "On this machine": (demo, serving.up, local.run),
+    "On this machine": (demo, serving.up, local.run, curves.curves),
     "With a running service": (
         remote.upload,
         remote.datasets,

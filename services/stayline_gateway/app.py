@@ -14,7 +14,7 @@ from stayline_catalogue.maintenance import retention
 from stayline_catalogue.maintenance.periodic import Periodic
 from stayline_catalogue.maintenance.sweeper import Sweeper
 from stayline_catalogue.webhooks.courier import Courier
-from stayline_gateway import analyses, deliveries, health, metrics, openapi, problems
+from stayline_gateway import analyses, curves, deliveries, health, metrics, openapi, problems
 from stayline_gateway.access import Access, KeyRing
 from stayline_gateway.channels import corrections
 from stayline_gateway.channels import routes as channels
@@ -75,6 +75,7 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
         batches,
         datasets,
         analyses,
+        curves,
         channels,
         corrections,
         deliveries,
