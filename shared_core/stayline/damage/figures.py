@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from stayline.core.words import chance
 from stayline.engine.chart import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, Chart, Spec, axis, log_span
+from stayline.service_life.summary import ServiceSummary
 
 _WIDEST_SPAN = 1e4
 """Near a fatigue limit lives run off without end, so ages are shown only within this factor of the present one."""
@@ -20,6 +21,22 @@ def bands_figure(bands: pa.Table, subtitle: str) -> Spec:
     gap = (high - low) / 12
     chart.boxes("Of the cycles", low + gap, middle, 0, 100 * cycles / (cycles.sum() or 1), GREY)
     chart.boxes("Of the damage", middle, high - gap, 0, 100 * damage / (damage.sum() or 1), VERMILION)
+    return chart.spec()
+
+
+def code_sum_figure(sums: pa.Table, service: ServiceSummary, subtitle: str) -> Spec:
+    """The code's Miner sum against age, with its limit, the present age and the design life."""
+    ages = sums["years"].to_numpy()
+    totals = sums["code_miner"].to_numpy()
+    limit = service.code_limit or 1.0
+    span = np.array([0, 1.1 * max(totals[-1], limit)])
+    x = axis("Age (years)", span=(0, ages[-1]))
+    chart = Chart("The code's check over time", x, axis("Miner's sum by the code", span=span), subtitle)
+    chart.line("Sum from new", ages, totals, BLUE)
+    chart.line("The code's limit", ages[[0, -1]], limit, VERMILION, dashed=True)
+    if service.now.age_years:
+        chart.line("Now", service.now.age_years, span, SKY, dashed=True)
+    chart.line("Design life", service.end.age_years, span, GREY, dashed=True)
     return chart.spec()
 
 

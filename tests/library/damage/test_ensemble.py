@@ -112,7 +112,7 @@ def test_the_summary_sums_up_the_plain_loop():
     assert result.summary["failure"][0]["predictive"] > result.summary["predictive"]
     assert result.summary["models"][0]["value"] == pytest.approx(life["cycles"], rel=0.02)
     assert (codes(result), list(result.figures)[:2]) == (set(), ["growth", "models"])
-    assert result.answer.startswith("Under this load the probability of failure over all the models")
+    assert result.answer.startswith("Over the 10 years that this load covers, the probability of failure over all")
     assert "likeliest field alone: miner, equivalent_range" in result.notes[-1]
 
 

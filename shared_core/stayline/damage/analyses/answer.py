@@ -1,43 +1,77 @@
-"""The finding of `damage.assess` in a few sentences, led by what the tests leave open."""
+"""The finding of `damage.assess` in a few sentences. No verdict is given without the period for which it holds."""
 
-from stayline.core.words import about, chance, lifetime, number, reaches, sentences
+from stayline.core.schema import SMALLEST_PROBABILITY
+from stayline.core.words import about, chance, duration, lifetime, number, reaches, sentences, stated_chance
 from stayline.damage.model.summary import DamageLife, DamageSummary
+from stayline.service_life.answer import service_sentences
 from stayline.sn.analyses.posteriors import what_is_left_out
+from stayline.sn.fields.code_curve import CodeCurve
 from stayline.sn.fields.field import SnField
 
 
-def answer(summary: DamageSummary, field: SnField) -> str:
+def answer(summary: DamageSummary, field: SnField, *, is_uncertain: bool = False) -> str:
     """State the code's check, the probability of failure, and the first life."""
-    if summary.predictive is not None:
-        return _under_an_ensemble(summary, summary.predictive)
-    parts = []
-    if summary.code_miner is not None:
-        verdict = "passes" if summary.passes else "fails"
+    check = f"the check of {field.design_curve.citation}" if isinstance(field, CodeCurve) else "the code's check"
+    if summary.service:
+        parts = service_sentences(summary.service, "detail", check)
+    elif summary.predictive is not None:
+        parts = _under_an_ensemble(summary, summary.predictive)
+    else:
+        parts = [*_code_check(summary, check), *_under_one_field(summary)]
+    if is_uncertain:
+        parts.append("The probabilities include the doubt in the stresses and in Miner's rule, as it was given.")
+    if field.tested_stress_range and summary.predictive is None and summary.failure_probability is not None:
+        parts.append(what_is_left_out(field, is_bounded=bool(summary.confidence)))
+    return sentences(parts) or f"Miner's sum is {about(summary.miner)}."
+
+
+def _period(summary: DamageSummary) -> str:
+    if summary.duration_years:
+        return f"Over the {duration(summary.duration_years)} that this load covers"
+    return "Under this load, applied once"
+
+
+def _code_check(summary: DamageSummary, check: str) -> list[str]:
+    if summary.code_life is None:
+        return []
+    verdict = "passes" if summary.passes else "fails"
+    sums = f"its sum is {number(summary.code_miner)} of {number(summary.code_limit)}"
+    parts = [f"{_period(summary)}, {check} {verdict}: {sums}."]
+    life = summary.code_life
+    if life.repeats is None:
+        parts.append("However often the load is repeated, the sum does not grow.")
+    elif summary.passes and life.years:
+        parts.append(f"If the load goes on without a pause, the sum reaches its limit after {duration(life.years)}.")
+    elif summary.passes:
         parts.append(
-            f"The code's check {verdict}: its sum is {number(summary.code_miner)} of {number(summary.code_limit)}."
+            f"That is no verdict on a service life: the sum reaches its limit in {about(life.repeats)} repeats."
         )
+    return parts
+
+
+def _under_one_field(summary: DamageSummary) -> list[str]:
     probability = summary.failure_probability
     if probability is None:
-        return sentences(parts) or f"Miner's sum is {about(summary.miner)}."
-    bound = summary.failure_probability_bound
-    doubt = f", and the tests cannot exclude {chance(bound)}" if bound else ""
-    parts.append(f"Under this load the probability of failure is {chance(probability)}{doubt}.")
+        return []
+    bound = summary.failure_probability_bound or 0
+    doubt = f", and the tests cannot exclude {chance(bound)}" if bound >= SMALLEST_PROBABILITY else ""
+    opening = f"{_period(summary)}," if summary.code_life is None else "Under this load"
+    parts = [f"{opening} the probability of failure is {stated_chance(probability)}{doubt}."]
     if summary.life:
         life = summary.life[0]
         parts.append(f"If the load goes on, it {reaches(life.probability or 0, life.cycles, life.years)}.")
-    if field.tested_stress_range:
-        parts.append(what_is_left_out(field, is_bounded=bool(summary.confidence)))
-    return sentences(parts)
+    return parts
 
 
-def _under_an_ensemble(summary: DamageSummary, predictive: float) -> str:
+def _under_an_ensemble(summary: DamageSummary, predictive: float) -> list[str]:
     confidence = chance(summary.confidence or 0)
-    bound = chance(summary.failure_probability_bound or 0)
-    parts = [
-        f"Under this load the probability of failure over all the models is {chance(predictive)}.",
-        f"With {confidence} confidence the true one is at most {bound}.",
+    bound = summary.failure_probability_bound or 0
+    at_most = f"at most {chance(bound)}" if bound >= SMALLEST_PROBABILITY else stated_chance(bound)
+    return [
+        f"{_period(summary)}, the probability of failure over all the models is {stated_chance(predictive)}.",
+        f"With {confidence} confidence the true one is {at_most}.",
+        _bounded_life(summary.life[0], confidence) if summary.life else "",
     ]
-    return sentences([*parts, _bounded_life(summary.life[0], confidence) if summary.life else ""])
 
 
 def _bounded_life(life: DamageLife, confidence: str) -> str:

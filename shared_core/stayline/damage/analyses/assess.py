@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -14,8 +13,11 @@ from stayline.core.schema import Confidence, Model, Positive
 from stayline.core.warning_codes import Code
 from stayline.core.words import about
 from stayline.damage.analyses.answer import answer
+from stayline.damage.analyses.bootstrap import with_bootstrap
 from stayline.damage.analyses.exhibits import tables_and_figures
+from stayline.damage.analyses.over_time import OverTime, repeated_as_given
 from stayline.damage.analyses.posterior import PosteriorAssessment
+from stayline.damage.analyses.traffic import traffic_of
 from stayline.damage.model.assessment import Assessment
 from stayline.damage.model.options import Questions
 from stayline.damage.model.summary import DamageSummary
@@ -27,10 +29,12 @@ from stayline.load.model.blocks import MOST_ORDERED, Blocks
 from stayline.load.model.conversion import ToStress
 from stayline.load.model.spectra import Origin
 from stayline.load.model.tally import Counting
+from stayline.service_life.model.uncertainty import ModelUncertainty
+from stayline.service_life.params import Service
 from stayline.sn.analyses.kept_posterior import KeptPosterior
 from stayline.sn.analyses.posteriors import NO_POSTERIOR, posterior_of
-from stayline.sn.analyses.references import FieldOrFit, field_of
-from stayline.sn.analyses.uncertainty import PROBABILITIES, QUICK_PROBABILITIES, FitUncertainty, only_the_likeliest
+from stayline.sn.analyses.references import FieldOrFit, accounted_for, field_of
+from stayline.sn.analyses.uncertainty import only_the_likeliest
 from stayline.sn.ensemble.draws import Draws
 from stayline.sn.fields.field import SnField
 from stayline.sn.fields.models import FIELDS
@@ -56,6 +60,12 @@ class DamageParams(Questions, Counting):
     """The load as a record to count, in place of a spectrum."""
     channel: ChannelChoice | None = None
     """The channel of the `signal` to count or, without a signal, the name of a live channel."""
+    service: Service | None = None
+    """The structure's age, its design life, and how often the load comes. Without it, the check is only for the load
+    applied once, such as one train."""
+    model_uncertainty: ModelUncertainty | None = None
+    """The doubt in the stresses and in Miner's rule, which then enters every probability and life, but not the code's
+    check."""
     shear: Shear | None = None
     """The shear stress on the same detail, whose damage is added to that of the normal stress."""
     duration_years: Annotated[Positive, Field(le=1e6)] | None = None
@@ -84,6 +94,10 @@ class DamageParams(Questions, Counting):
                 raise ValueError(f"{name} applies to a signal, and not to a spectrum or a live channel")
         return self
 
+    @property
+    def uncertainty(self) -> ModelUncertainty | None:
+        return self.model_uncertainty and self.model_uncertainty.if_any()
+
     def unused(self) -> dict[str, str]:
         reasons = {}
         if not self.mean_stress:
@@ -101,8 +115,10 @@ class DamageAssess(Analysis[DamageParams]):
     method = (
         "Damage is summed by Miner's rule, unless another rule or variant is asked for. The code's check applies its "
         "partial factors to its own curve. The probability of failure is the greatest probability whose own S-N curve "
-        "gives a sum of 1, and no factor enters it. Lives assume that the same loading goes on. The loads are taken "
-        "as exact, and so is the field unless it is an ensemble or a bootstrapped fit. Under an ensemble the rule is "
+        "gives a sum of 1, and no factor enters it. Lives assume that the same loading goes on or, with a service, "
+        "that it repeats at the stated rate and growth, after any past periods. Probabilities are cumulative from new. "
+        "The loads and Miner's rule are taken as exact, unless a model uncertainty gives each a lognormal factor of "
+        "mean 1. So is the field, unless it is an ensemble or a bootstrapped fit. Under an ensemble the rule is "
         "applied under every draw: the estimate is the median of their answers, the bound their quantile, and the "
         "predictive answer that of their mixture. Under constant amplitude each percentile "
         "curve of EN 1993-1-9 turns flat at 5e6 cycles, so the fatigue limit has scatter too: that raises "
@@ -145,31 +161,64 @@ class DamageAssess(Analysis[DamageParams]):
             blocks, origin = self._count(parts, warnings)
         warnings += _about_origin(origin, params)
         years = params.duration_years or origin.years
-        if not (params.field or origin.field):
+        field = self._field(origin)
+        assessment = self._assessment(field, blocks, origin, years, warnings)
+        once = assessment.summary()
+        over_time = self._over_time(assessment, warnings)
+        if isinstance(assessment, PosteriorAssessment):
+            self.inputs.notes.append(
+                f"These come from the ensemble's likeliest field alone: {', '.join(once.from_likeliest_field)}, "
+                "the damage in bands, and the S-N curve that is drawn."
+            )
+        else:
+            once = with_bootstrap(once, assessment, over_time, params.field, params.confidence, self.inputs)
+        summary = over_time.summary(once) if over_time else once
+        warnings += over_time.doubts(once, summary) if over_time else assessment.doubts(summary)
+        self._unused = assessment.unused() | ({} if summary.confidence else {"confidence": NO_POSTERIOR})
+
+        tables, figures = tables_and_figures(assessment, blocks, summary, over_time, has_shear=bool(params.shear))
+        sentence = answer(summary, field, is_uncertain=bool(params.uncertainty))
+        return Findings(summary, tables, figures, warnings, sentence)
+
+    def _field(self, origin: Origin) -> SnField:
+        if self.params.field:
+            return field_of(self.params.field, self.inputs)
+        if not origin.field:
             raise InputError("is required", field="field")
-        field = field_of(params.field, self.inputs) if params.field else FIELDS.validate_python(origin.field)
+        return accounted_for(FIELDS.validate_python(origin.field), self.inputs)
+
+    def _assessment(
+        self, field: SnField, blocks: Blocks, origin: Origin, years: float | None, warnings: list[Notice]
+    ) -> Assessment:
+        """That of the load applied once."""
+        params = self.params
+        asked = params.model_copy(update={"at_years": []}) if params.service else params
         loads: list[tuple[SnField, Blocks]] = [(field, blocks)]
         if params.shear:
             loads.append(self._shear(params.shear, years, warnings))
         draws = self._posterior(field, origin)
         shear_draws = posterior_of(params.shear.field, self.inputs) if params.shear else None
-        assessment: Assessment
         if draws:
-            assessment = PosteriorAssessment(loads, params, years, draws, params.confidence, shear_draws)
-            summary = assessment.summary()
-            self.inputs.notes.append(
-                f"These come from the ensemble's likeliest field alone: {', '.join(summary.from_likeliest_field)}, "
-                "the damage in bands, and the S-N curve that is drawn."
-            )
-        else:
-            assessment = Assessment(loads, params, years)
-            summary = self._with_fit_uncertainty(assessment, field)
-            if shear_draws:
-                warnings.append(only_the_likeliest("shear.field", "Its doubt is carried if field is an ensemble too."))
-        self._unused = assessment.unused() | ({} if summary.confidence else {"confidence": NO_POSTERIOR})
+            return PosteriorAssessment(loads, asked, years, draws, params.confidence, shear_draws)
+        if shear_draws:
+            warnings.append(only_the_likeliest("shear.field", "Its doubt is carried if field is an ensemble too."))
+        return Assessment(loads, asked, years)
 
-        tables, figures = tables_and_figures(assessment, blocks, summary, has_shear=bool(params.shear))
-        return Findings(summary, tables, figures, [*warnings, *assessment.doubts(summary)], answer(summary, field))
+    def _over_time(self, assessment: Assessment, warnings: list[Notice]) -> OverTime | None:
+        params = self.params
+        if params.service:
+            traffic, doubts = traffic_of(params.service, assessment.load, assessment.years, self._past_spectrum)
+            warnings += doubts
+            self.inputs.notes += params.service.notes(assessment.years)
+        elif params.uncertainty:
+            traffic = repeated_as_given(assessment)
+        else:
+            return None
+        return OverTime(assessment, traffic, params.service, params.uncertainty, params.at_years)
+
+    def _past_spectrum(self, given: Spectrum, parameter: str) -> tuple[Blocks, float | None]:
+        blocks, origin = self._in_mpa(given, parameter)
+        return blocks, origin.years
 
     def _posterior(self, field: SnField, origin: Origin) -> Draws | None:
         """The draws of the ensemble that gives the field, whether it is named here or is a live channel's own."""
@@ -183,14 +232,7 @@ class DamageAssess(Analysis[DamageParams]):
         return self._unused
 
     def _shear(self, shear: Shear, years: float | None, warnings: list[Notice]) -> tuple[SnField, Blocks]:
-        # The modulus and the area are those of the normal stress.
-        try:
-            blocks, origin = self._spectrum(shear.spectrum, "shear.spectrum", ToStress())
-        except InputError as error:
-            if error.field in ToStress.model_fields:
-                reason = f"is not stress: count it with its own {error.field}, or with a scale"
-                raise InputError(reason, field="shear.spectrum") from None
-            raise
+        blocks, origin = self._in_mpa(shear.spectrum, "shear.spectrum")
         if years and origin.years and not math.isclose(years, origin.years, rel_tol=SAME_DURATION):
             message = (
                 f"The shear spectrum covers {about(origin.years)} years, and the normal stress {about(years)}. Their "
@@ -199,27 +241,15 @@ class DamageAssess(Analysis[DamageParams]):
             warnings.append(Notice(code=Code.TWO_CLOCKS, message=message))
         return field_of(shear.field, self.inputs), blocks
 
-    def _with_fit_uncertainty(self, assessment: Assessment, field: SnField) -> DamageSummary:
-        """The summary, with confidence bounds if the field is a bootstrapped fit."""
-        summary = assessment.summary()
-        blocks = assessment.blocks
-        damages = assessment.reference_damages(assessment.rule.parts[0])
-        stress = np.average(blocks.stress, weights=damages) if damages.any() else summary.max_range or 1.0
-        uncertainty = FitUncertainty(self.params.field, self.inputs, self.params.confidence, stress)
-        if not uncertainty.shards:
-            return summary
-        repeats_under = partial(assessment.repeats_under, probabilities=QUICK_PROBABILITIES)
-        parts = (uncertainty.shard(index, repeats_under) for index in range(uncertainty.shards))
-        repeats = np.array([assessment.life_at(share).repeats or np.inf for share in PROBABILITIES])
-        bounds = uncertainty.merge(parts, field, repeats_under, repeats)
-        cycles = summary.cycles or 1.0
-        document = summary.model_dump()
-        for life in document["life"]:
-            life["confidence_bound"] = cycles * bounds.life(life["probability"], life["repeats"] or np.inf)
-        for row in document["failure"]:
-            row["confidence_bound"] = bounds.probability(row["years"] / (assessment.years or 1), row["probability"])
-        bound = bounds.probability(1, document["failure_probability"])
-        return DamageSummary(**document, failure_probability_bound=bound, confidence=uncertainty.confidence)
+    def _in_mpa(self, given: Spectrum, parameter: str) -> tuple[Blocks, Origin]:
+        """A further spectrum. The modulus and the area are those of the main load, and do not apply to it."""
+        try:
+            return self._spectrum(given, parameter, ToStress())
+        except InputError as error:
+            if error.field in ToStress.model_fields:
+                reason = f"is not stress: count it with its own {error.field}, or with a scale"
+                raise InputError(reason, field=parameter) from None
+            raise
 
     def _spectrum(self, given: Spectrum, parameter: str, to_stress: ToStress) -> tuple[Blocks, Origin]:
         stress, cycles, origin = read_spectrum(self.inputs, given, parameter, to_stress)
@@ -243,7 +273,7 @@ def _about_origin(origin: Origin, params: DamageParams) -> Iterator[Notice]:
     if given and origin.years and not math.isclose(given, origin.years, rel_tol=SAME_DURATION):
         message = (
             f"duration_years is {given:g}, and the record covers {about(origin.years)} years. Its cycles are taken as "
-            f"all that occur in {given:g} years. To project the record instead, leave that out and give at_years."
+            f"all that occur in {given:g} years. To project the record instead, leave that out and give service."
         )
         yield Notice(code=Code.TWO_CLOCKS, message=message)
     left_out = [f"{name} {value:g}" for name, value in origin.factors.items() if not params.is_changed(name)]

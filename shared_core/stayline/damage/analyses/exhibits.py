@@ -6,8 +6,10 @@ import numpy as np
 import pyarrow as pa
 from scipy import special
 
+from stayline.core.words import LEAST_STATED, about, stated_chance
+from stayline.damage.analyses.over_time import OverTime
 from stayline.damage.analyses.posterior import PosteriorAssessment
-from stayline.damage.figures import bands_figure, growth_figure, posterior_growth_figure
+from stayline.damage.figures import bands_figure, code_sum_figure, growth_figure, posterior_growth_figure
 from stayline.damage.model.assessment import Assessment
 from stayline.damage.model.summary import DamageSummary
 from stayline.engine.chart import Spec
@@ -15,10 +17,14 @@ from stayline.load.figures import spectrum_figure
 from stayline.load.model.blocks import Blocks
 from stayline.load.model.matrix import bin_width, range_bin
 from stayline.numerics import hazard
+from stayline.service_life.figures import horizon_of, reliability_figure, reliability_table
 from stayline.sn.figures import model_answers_figure
 
 _BINS_A_BAND = 4
 """Of the rainflow matrix's 64 bins, which leaves at most 16 bands: few enough to read as bars."""
+_CODE_AGES = 55
+_BEYOND_LIFE = 1.5
+"""Without a service, the reliability index is drawn to so many times the shortest life that was asked for."""
 _DRAWN_LIVES = np.geomspace(1e4, 1e9, 120)
 """The cycles at which the S-N curve is drawn."""
 _GROWTH_SCORES = np.linspace(-6, 2.4, 43)
@@ -26,9 +32,11 @@ _GROWTH_SCORES = np.linspace(-6, 2.4, 43)
 
 
 def tables_and_figures(
-    assessment: Assessment, blocks: Blocks, summary: DamageSummary, *, has_shear: bool
+    assessment: Assessment, blocks: Blocks, summary: DamageSummary, over_time: OverTime | None, *, has_shear: bool
 ) -> tuple[dict[str, pa.Table], dict[str, Spec]]:
     caption = f"Miner sum {summary.miner:.3g}"
+    if summary.service:
+        caption += " for one repeat of today's load"
     if summary.from_likeliest_field:
         caption += " by the ensemble's likeliest field alone"
     if has_shear:
@@ -38,6 +46,8 @@ def tables_and_figures(
         "spectrum": spectrum_figure(blocks.stress, blocks.cycles, caption, _reference_curve(assessment)),
         "bands": bands_figure(tables["bands"], caption),
     }
+    if over_time:
+        return _with_reliability(tables, figures, summary, over_time)
     if isinstance(assessment, PosteriorAssessment):
         return _with_posterior(tables, figures, assessment, summary)
     if not assessment.has_scatter:
@@ -45,10 +55,40 @@ def tables_and_figures(
     growth = _growth(assessment)
     if len(growth):
         age = assessment.years or blocks.total_cycles
-        caption = f"{summary.failure_probability:.3g} now"
+        caption = f"{_stated(summary.failure_probability or 0)} now"
         tables["growth"] = growth
         figures["growth"] = growth_figure(growth, age, summary.admissible_probability, caption)
     return tables, figures
+
+
+def _stated(probability: float) -> str:
+    return f"{probability:.3g}" if probability >= LEAST_STATED else stated_chance(probability).capitalize()
+
+
+def _with_reliability(
+    tables: dict[str, pa.Table], figures: dict[str, Spec], summary: DamageSummary, over_time: OverTime
+) -> tuple[dict[str, pa.Table], dict[str, Spec]]:
+    """Lead with the reliability index against the years, or for a curve with no scatter with the code's sum."""
+    service = summary.service
+    leading = {}
+    if service:
+        horizon = horizon_of(service)
+        caption = f"{about(service.repeats_per_year)} repeats of the load a year today"
+    else:
+        # Without a service, a load of no known duration counts as a year.
+        lives = [life.years or life.repeats for life in summary.life if life.repeats]
+        horizon = _BEYOND_LIFE * max(over_time.traffic.timeline.age, min(lives, default=0))
+        caption = "If the same loading goes on"
+    if over_time.life:
+        table = reliability_table(over_time.life, horizon, "years" if over_time.has_years else "repeats")
+        tables = tables | {"reliability": table}
+        leading["reliability"] = reliability_figure(table, service, summary.confidence, caption)
+    if service and over_time.code:
+        changes = np.cumsum(over_time.traffic.timeline.past_years)
+        ages = np.union1d(np.linspace(0, horizon, _CODE_AGES), changes)
+        tables = tables | {"code_miner": pa.table({"years": ages, "code_miner": over_time.code.sums(ages)})}
+        leading["code_miner"] = code_sum_figure(tables["code_miner"], service, caption)
+    return tables, leading | figures
 
 
 def _bands(assessment: Assessment) -> pa.Table:
@@ -99,7 +139,7 @@ def _with_posterior(
     columns = {"repeats": median, name: median * age, "probability": probabilities}
     columns |= {f"{name}_confidence_bound": bound * age, f"{name}_predictive": predictive * age}
     growth = pa.table(columns).filter(is_reached)
-    caption = f"{summary.predictive:.3g} now, over all the models"
+    caption = f"{_stated(summary.predictive or 0)} now, over all the models"
     leading = {"growth": posterior_growth_figure(growth, age, summary.admissible_probability, confidence, caption)}
     lives = assessment.rules.repeats.times(age)
     if any(model.confidence_bound for model in summary.models):

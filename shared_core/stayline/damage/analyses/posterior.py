@@ -1,6 +1,7 @@
 """A detail's assessment when its field is the posterior of an ensemble."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
 from stayline.damage.model.assessment import Assessment, safety_index
 from stayline.damage.model.options import Questions
-from stayline.damage.model.rules_by_draw import MOST_ORDERED_BY_DRAW, RulesByDraw, condensed
+from stayline.damage.model.rules_by_draw import MOST_ORDERED_BY_DRAW
 from stayline.damage.model.summary import DamageFailure, DamageLife, DamageSummary
 from stayline.load.model.blocks import Blocks
 from stayline.numerics.hazard import reliability_index
@@ -21,8 +22,6 @@ from stayline.sn.fields.assumptions import for_spectrum
 from stayline.sn.fields.field import SnField
 
 _OF_ONE_FIELD = ("miner", "equivalent_range", "marco_starkey_damage", "castillo")
-_MOST_SHEAR_BLOCKS = 300
-"""For a shear field that is taken as exact. It may have a cut-off, which fewer blocks would blur."""
 _GOLDEN_RATIO = (1 + np.sqrt(5)) / 2
 
 
@@ -52,10 +51,11 @@ class PosteriorAssessment(Assessment):
         super().__init__(loads, asked, years)
         self.confidence = confidence
         self.first_probability = next(iter(self.life_probabilities), self.reference_probability)
-        shear = [self._shear(field, blocks, draws, shear_draws) for field, blocks in loads[1:]]
-        self.rules = RulesByDraw(draws, loads[0][1], asked, shear)
+        shear = tuple(self._shear(field, blocks, draws, shear_draws) for field, blocks in loads[1:])
+        self.detail = replace(self.detail, draws=draws, shear_draws=shear, confidence=confidence)
+        self.rules = self.detail.rules_by_draw(tuple(blocks for _, blocks in loads))
 
-    def _shear(self, field: SnField, blocks: Blocks, draws: Draws, own: Draws | None) -> tuple[Fields, Blocks]:
+    def _shear(self, field: SnField, blocks: Blocks, draws: Draws, own: Draws | None) -> Fields:
         """The shear's field for each draw. Two fits are independent, and one fit has the same draw in both roles."""
         if own is None:
             field, notices = for_spectrum(field, blocks.stress)
@@ -63,11 +63,11 @@ class PosteriorAssessment(Assessment):
             if field.tested_stress_range:
                 message = "The fit in shear.field is taken as exact. Fit it with model 'ensemble' to carry its doubt."
                 self._notices.append(Notice(code=Code.FIELD_TAKEN_AS_EXACT, message=message))
-            return OneField(field), blocks.condensed(_MOST_SHEAR_BLOCKS)
+            return OneField(field)
         if not np.array_equal(own.rows, draws.rows):
             # Draws stand in the order of their models. Steps of the golden ratio pair all models evenly, with no seed.
             own = own.take((np.arange(len(draws)) * _GOLDEN_RATIO % 1 * len(own)).astype(np.intp))
-        return own, condensed(blocks)
+        return own
 
     def summary(self) -> DamageSummary:
         summary = super().summary()
@@ -124,7 +124,7 @@ class PosteriorAssessment(Assessment):
 
     def unused(self) -> dict[str, str]:
         return dict.fromkeys(
-            ("gamma_ff", "dff"), "it belongs to the code's check, which needs an ec3, dnv or piecewise field"
+            ("gamma_ff", "dff"), "it belongs to the code's check, which needs an ec3, dnv, code or piecewise field"
         )
 
     def _is_predictive_resolved(self, summary: DamageSummary) -> bool:

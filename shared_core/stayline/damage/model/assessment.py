@@ -1,6 +1,7 @@
 """A detail's damage under a spectrum: the code's check, and its probabilistic reading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,30 +10,34 @@ from scipy import special
 from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
-from stayline.damage.model.miner import NEGLIGIBLE_DAMAGE, Miner, MinerRule, straight_lines, varied
+from stayline.damage.model.detail import Detail, Load, affordable
+from stayline.damage.model.miner import NEGLIGIBLE_DAMAGE, Miner, MinerRule, straight_lines
 from stayline.damage.model.options import Questions
 from stayline.damage.model.ordered import MarcoStarkey, ProbabilityRule
-from stayline.damage.model.summary import CastilloIndices, DamageFailure, DamageLife, DamageSummary, EquivalentRange
+from stayline.damage.model.summary import (
+    CastilloIndices,
+    DamageFailure,
+    DamageLife,
+    DamageSummary,
+    EquivalentRange,
+    NamedCurve,
+)
 from stayline.load.model.blocks import MOST_ORDERED, Blocks
 from stayline.load.model.conversion import doubt_unit
 from stayline.numerics import hazard
 from stayline.numerics.hazard import Floats
 from stayline.sn.fields.assumptions import doubt_rising_life, for_spectrum
 from stayline.sn.fields.castillo import Castillo
+from stayline.sn.fields.code_curve import CodeCurve
 from stayline.sn.fields.ec3 import Ec3
 from stayline.sn.fields.field import SnField
 from stayline.sn.fields.piecewise import CurveField, Piecewise
-from stayline.sn.fields.random_limit import RandomFatigueLimit
 
-_MOST_COSTLY_BLOCKS = 300
-"""A spectrum is condensed to this many blocks for a field with a random fatigue limit, whose lives are slow."""
 _MOST_QUICK_BLOCKS = 40
-"""And to this many for each replicate of a bootstrap, where speed matters more than the last digits."""
+"""A spectrum is condensed to this many blocks for each replicate of a bootstrap, for speed."""
 _CHARACTERISTIC_PROBABILITY = 0.05
 """The probability of failure of the design curve of a field that states none."""
 _DEFAULT_PROBABILITIES = (0.05, 0.5)
-_CORTEN_DOLAN_SHARE = 0.85
-"""The usual ratio of Corten and Dolan's slope to that of the S-N curve."""
 _LEAST_EQUIVALENT_DAMAGE = 1e-250
 """A smaller Miner sum has an equivalent range of 0, where `cycles / damage` could overflow."""
 _TOLERATED_EXTRAPOLATION = 0.05
@@ -49,27 +54,19 @@ class Assessment:
     """
 
     def __init__(self, loads: Sequence[tuple[SnField, Blocks]], asked: Questions, years: float | None) -> None:
-        # A random fatigue limit makes lives a thousand times dearer, and has no cut-off that condensing could blur.
-        loads = [
-            (field, blocks.condensed(_MOST_COSTLY_BLOCKS) if isinstance(field, RandomFatigueLimit) else blocks)
-            for field, blocks in loads
-        ]
+        loads = [(field, affordable(field, blocks)) for field, blocks in loads]
         self._field, self.blocks = loads[0]
         self._asked = asked
         self.years = years
         self._loads = loads
         self._lines = straight_lines(self._field)
-        self.has_scatter = all(field.has_scatter for field, _ in loads)
+        self.load: Load = tuple(blocks for _, blocks in loads)
+        self.detail = Detail(tuple(field for field, _ in loads), asked)
+        self.has_scatter = self.detail.has_scatter
         self._check_questions()
 
-        self._notices: list[Notice] = []
-        if asked.rule == "probability":
-            field, self._notices = for_spectrum(self._field, self.blocks.stress)
-            loads = [(field, self.blocks)]
-        parts = tuple(Miner(varied(field, asked.variant), blocks, self._corten_dolan(field)) for field, blocks in loads)
-        self.rule = ProbabilityRule(parts) if asked.rule == "probability" else MinerRule(parts)
-        if asked.marco_starkey:
-            self.rule = MarcoStarkey(parts, asked.marco_starkey.at(self.blocks.stress))
+        self._notices = for_spectrum(self._field, self.blocks.stress)[1] if asked.rule == "probability" else []
+        self.rule = self.detail.rule(self.load)
         is_curve = isinstance(self._field, CurveField)
         self._design_probability = self._lines.probability if self._lines and is_curve else _CHARACTERISTIC_PROBABILITY
         self.reference_probability = asked.reference_probability or self._design_probability
@@ -86,20 +83,12 @@ class Assessment:
         )
         if needs_scatter and not self.has_scatter:
             raise InputError("is needed: a field without scatter gives no probabilities", field="field.sigma_log10")
-        if not self.has_scatter and not self._has_code_check:
+        if not self.has_scatter and not self.detail.has_code_check:
             raise InputError("is needed, to add a design curve's damage to a fitted field's", field="sigma_log10")
         if asked.at_years and not self.years:
             raise InputError("needs the time that the load covers: give duration_years", field="at_years")
         if len(self._loads) > 1 and (asked.rule == "probability" or asked.marco_starkey):
             raise InputError("is added by Miner's rule, and cannot go with a rule of order", field="shear")
-
-    def _corten_dolan(self, field: SnField) -> float | None:
-        """The slope of Corten and Dolan's line, or None for any other variant."""
-        if self._asked.variant != "corten_dolan" or self._asked.corten_dolan_slope:
-            return self._asked.corten_dolan_slope
-        if lines := straight_lines(field):
-            return _CORTEN_DOLAN_SHARE * lines.slopes[0]
-        raise InputError("is needed, because this field has no slope of its own", field="corten_dolan_slope")
 
     def _factored_score(self, probability: float) -> float:
         """The score of a percentile curve once `gamma_mf` has lowered it: `z* = z - m lg(gamma_mf) / sigma`.
@@ -125,8 +114,10 @@ class Assessment:
     def summary(self) -> DamageSummary:
         miner = float(sum(self.reference_damages(part).sum() for part in self.rule.parts))
         entries: dict[str, Any] = {"duration_years": self.years} if self.years else {}
-        if self._has_code_check:
+        if self.detail.has_code_check:
             entries |= self._code_check()
+        if isinstance(self._field, CodeCurve):
+            entries["curve"] = NamedCurve.of(self._field)
         if self.has_scatter:
             entries |= self._probabilities(miner)
         if isinstance(self.rule, MarcoStarkey) and self.blocks.is_ordered:
@@ -146,9 +137,8 @@ class Assessment:
 
         The partial factors are those of EN 1993-1-9, and the design fatigue factor that of DNV-RP-C203.
         """
-        factor = self._asked.gamma_ff * self._asked.gamma_mf
         limit = 1 / self._asked.dff
-        damage = float(sum(Miner(field, blocks).damages(None, factor).sum() for field, blocks in self._loads))
+        damage = self.detail.code_sum(self.load)
         life = self._life(limit / damage if damage > NEGLIGIBLE_DAMAGE else np.inf)
         return {"code_miner": damage, "code_limit": limit, "passes": damage <= limit, "code_life": life}
 
@@ -243,24 +233,21 @@ class Assessment:
         """Whether some ranges are above the curve's fatigue limit, and others below it."""
         whole = Miner(self._field, self.blocks)
         least = Miner(self._field, Blocks.of(np.sort(self.blocks.stress)[:1], self.blocks.cycles[:1]))
-        return whole.passes_fatigue_limit(level, factor) and not least.passes_fatigue_limit(level, factor)
+        return bool(whole.passes_fatigue_limit(level, factor) and not least.passes_fatigue_limit(level, factor))
 
     def unused(self) -> dict[str, str]:
         """The factors that this field leaves without effect, and why."""
-        if self._has_code_check:
+        if self.detail.has_code_check:
             return {}
-        reason = "it belongs to the code's check, which needs an ec3, dnv or piecewise field"
+        reason = "it belongs to the code's check, which needs an ec3, dnv, code or piecewise field"
         return {"gamma_ff": reason} | ({} if self._lines else {"dff": reason})
-
-    @property
-    def _has_code_check(self) -> bool:
-        return all(isinstance(field, CurveField) for field, _ in self._loads)
 
     def doubts(self, summary: DamageSummary) -> Iterator[Notice]:
         blocks = self.blocks
         yield from doubt_unit(blocks.stress.max(initial=0.0))
         yield from self._notices
-        if self._ends_constant_amplitude(None, self._asked.gamma_ff * self._asked.gamma_mf) and self._lines:
+        factor = self._asked.gamma_ff * self._asked.gamma_mf
+        if isinstance(self._field, Ec3) and self._ends_constant_amplitude(None, factor) and self._lines:
             message = (
                 f"constant_amplitude does not hold: the greatest range, {blocks.stress.max():.4g} MPa before any "
                 f"factors, passes the fatigue limit of {self._lines.knee_stress:.4g} MPa. So the smaller ranges do "
@@ -269,35 +256,55 @@ class Assessment:
             yield Notice(code=Code.NOT_CONSTANT_AMPLITUDE, message=message)
         probabilities = [summary.failure_probability, summary.reference_probability]
         probabilities += [row.probability for row in summary.life] + [row.probability for row in summary.failure]
-        for field, field_blocks in self._loads:
-            yield from doubt_rising_life(field, [share or 0.0 for share in probabilities], field_blocks.stress)
+        yield from self._doubt_rising_life(self.load, probabilities)
         if type(self.rule) is not MinerRule and not blocks.is_ordered:
             message = f"The cycles are binned, or more than {MOST_ORDERED:,}, so they are taken as finely mixed."
             yield Notice(code=Code.ORDER_NOT_USED, message=message)
-        yield from self._doubt_ranges()
+        yield from self._doubt_extrapolation(self._share_from_outside, "the damage")
+        if self.is_below_knee(blocks.stress.max(initial=0.0)) and self.reference_damages(self.rule.parts[0]).any():
+            message = "Every range is below the knee. If no greater one ever comes, the standard sees no damage."
+            yield Notice(code=Code.BELOW_FATIGUE_LIMIT, message=message)
+
+    def doubt_loads(self, loads: Sequence[Load], probabilities: Sequence[float | None]) -> Iterator[Notice]:
+        """The same doubts about all the loads of a service, at the probabilities that it reaches."""
+        for load in loads:
+            yield from self._doubt_rising_life(load, probabilities)
+            if load is not self.load:
+                yield from doubt_unit(load[0].stress.max(initial=0.0))
+                share = partial(self._share_of_part, self.detail.rule(load).parts[0])
+                yield from self._doubt_extrapolation(share, "a past period's damage")
+
+    def _doubt_rising_life(self, load: Load, probabilities: Sequence[float | None]) -> Iterator[Notice]:
+        for field, blocks in zip(self.detail.fields, load, strict=True):
+            yield from doubt_rising_life(field, [share or 0.0 for share in probabilities], blocks.stress)
 
     def _share_from_outside(self, lowest: float, highest: float) -> float:
         """The share of the damage that is done by ranges outside these."""
-        stress = self.blocks.stress
-        damages = self.reference_damages(self.rule.parts[0])
+        return self._share_of_part(self.rule.parts[0], lowest, highest)
+
+    def _share_of_part(self, part: Miner, lowest: float, highest: float) -> float:
+        stress = part.blocks.stress
+        damages = self.reference_damages(part)
         return damages[(stress < lowest) | (stress > highest)].sum() / (damages.sum() or 1)
 
-    def _doubt_ranges(self) -> Iterator[Notice]:
-        """Warn of damage from ranges that the field does not rest on, or that the standard would not count."""
-        blocks = self.blocks
+    def _doubt_extrapolation(self, share_from_outside: Callable[[float, float], float], whole: str) -> Iterator[Notice]:
+        """Warn of damage from ranges that the field does not rest on."""
         if tested := self._field.supported_stress_range:
-            outside = self._share_from_outside(*tested)
+            outside = share_from_outside(*tested)
             if outside > _TOLERATED_EXTRAPOLATION:
                 message = (
-                    f"{outside:.0%} of the damage is from ranges outside the {tested[0]:.4g} to "
+                    f"{outside:.0%} of {whole} is from ranges outside the {tested[0]:.4g} to "
                     f"{tested[1]:.4g} MPa that the field rests on."
                 )
                 yield Notice(code=Code.EXTRAPOLATION, message=message)
-        if isinstance(self._field, Ec3) and self._field.stress_type == "normal" and self._lines:
-            factored = blocks.stress.max(initial=0.0) * self._asked.gamma_ff * self._asked.gamma_mf
-            if self.reference_damages(self.rule.parts[0]).any() and factored < self._lines.knee_stress:
-                message = "Every range is below the knee. If no greater one ever comes, the standard sees no damage."
-                yield Notice(code=Code.BELOW_FATIGUE_LIMIT, message=message)
+
+    def is_below_knee(self, greatest: float) -> bool:
+        """Whether EN 1993-1-9 would count no damage under a load with this greatest range, in MPa."""
+        field = self._field
+        has_limit = isinstance(field, Ec3) and field.stress_type == "normal"
+        has_limit |= isinstance(field, CodeCurve) and field.standard == "en1993-1-9:2025" and field.curve != "shear"
+        factored = greatest * self._asked.gamma_ff * self._asked.gamma_mf
+        return bool(has_limit and self._lines and factored < self._lines.knee_stress)
 
 
 def safety_index(probability: float, admissible: float) -> float:

@@ -5,6 +5,7 @@ probability of failure `p` nears it. Against the score `u = Phi^-1(p / q)` the l
 throughout, so a short table in `u` holds a probability of 1e-100 as well as one just below `q`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,7 @@ from stayline.sn.ensemble.members import Member
 KNOTS: Floats = np.concatenate([[-37, -28, -21, -16, -12.5, -10, -8.25, -7], np.arange(-6, 2.1, 0.5), [3, 4, 5, 6.25]])
 """The scores `u` at which lives are computed, from 1e-299 to 1 - 2e-10. The time taken is in proportion to them."""
 _STEPS_A_KNOT = 8
-_SCORES: Floats = np.interp(np.arange(0, len(KNOTS) - 0.999, 1 / _STEPS_A_KNOT), np.arange(len(KNOTS)), KNOTS)
+SCORES: Floats = np.interp(np.arange(0, len(KNOTS) - 0.999, 1 / _STEPS_A_KNOT), np.arange(len(KNOTS)), KNOTS)
 """A monotone cubic through the knots is held at these, between which a straight line serves."""
 LOG_ENDLESS = 300.0
 """A longer life is taken as infinite."""
@@ -30,9 +31,9 @@ _HALVINGS = 30
 """They give a predictive life to better than one part in a million."""
 
 
-def levels_at_knots(failing_shares: Floats) -> Floats:
-    """The levels `ln H` of the probabilities `q Phi(u)`, with one row a draw and one column a knot."""
-    return hazard.from_probability(np.maximum(failing_shares[:, None] * special.ndtr(KNOTS), 1e-300))
+def levels_at(failing_shares: Floats, scores: Floats) -> Floats:
+    """The levels `ln H` of the probabilities `q Phi(u)`, with one row a draw and one column a score."""
+    return hazard.from_probability(np.maximum(failing_shares[:, None] * special.ndtr(scores), 1e-300))
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,27 @@ class LivesByDraw(Answers):
 
     @classmethod
     def at_knots(cls, logs: Floats, failing_shares: Floats, models: Indices) -> "LivesByDraw":
-        """Interpolate the logs of life that equally likely draws have at `levels_at_knots`."""
+        """Interpolate the logs of life that equally likely draws have at the levels of `KNOTS`."""
         rising = np.maximum.accumulate(np.clip(logs, -LOG_ENDLESS, 2 * LOG_ENDLESS), axis=1)
-        fine = np.ascontiguousarray(PchipInterpolator(KNOTS, rising, axis=1)(_SCORES))
+        fine = np.ascontiguousarray(PchipInterpolator(KNOTS, rising, axis=1)(SCORES))
         return cls(fine, np.full(len(logs), 1 / len(logs)), models, failing_shares)
+
+    @classmethod
+    def stacked(cls, tables: Sequence["LivesByDraw"]) -> "LivesByDraw":
+        """The rows of several tables in one."""
+        logs = np.concatenate([table.logs for table in tables])
+        models = np.concatenate([table.models for table in tables])
+        shares = np.concatenate([table.failing_shares for table in tables])
+        return cls(logs, np.full(len(logs), 1 / len(logs)), models, shares)
+
+    def logs_among(self, shares: Floats) -> Floats:
+        """The table as it would be if each `q` were a greater share, the details between the two never failing."""
+        own = self.failing_shares[:, None]
+        probabilities = shares[:, None] * special.ndtr(SCORES)
+        fails = probabilities < own
+        scores = special.ndtri(probabilities / np.where(fails, own, 1.0))
+        logs = np.array([np.interp(wanted, SCORES, row) for wanted, row in zip(scores, self.logs, strict=True)])
+        return np.where(fails, logs, 2 * LOG_ENDLESS)
 
     def times(self, factor: float) -> "LivesByDraw":
         """The same lives in another unit."""
@@ -56,7 +74,7 @@ class LivesByDraw(Answers):
     def values_by_draw(self, probabilities: Floats) -> Floats:
         shares = self.failing_shares[:, None]
         scores = special.ndtri(probabilities / np.maximum(shares, probabilities))
-        logs = np.array([np.interp(wanted, _SCORES, row) for wanted, row in zip(scores, self.logs, strict=True)])
+        logs = np.array([np.interp(wanted, SCORES, row) for wanted, row in zip(scores, self.logs, strict=True)])
         return np.where((probabilities < shares) & (logs < LOG_ENDLESS), np.exp(logs), np.inf)
 
     def probabilities_by_draw(self, values: Floats) -> Floats:
@@ -94,5 +112,5 @@ def _scores_at(logs: Floats, wanted: Floats) -> Floats:
                 scores[draw, point] = np.inf if above else -np.inf
                 continue
             fraction = (wanted[point] - row[above - 1]) / (row[above] - row[above - 1])
-            scores[draw, point] = _SCORES[above - 1] + fraction * (_SCORES[above] - _SCORES[above - 1])
+            scores[draw, point] = SCORES[above - 1] + fraction * (SCORES[above] - SCORES[above - 1])
     return scores

@@ -4,10 +4,12 @@
 percentile curve is named by its level, `ln(-ln(1 - p))`, which keeps a tiny probability `p` accurate.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from stayline.core.errors import InputError
 from stayline.load.model.blocks import Blocks
@@ -52,7 +54,7 @@ def varied(field: SnField, variant: Variant) -> SnField:
     if variant not in ("no_cutoff", "one_slope", "one_slope_with_cutoff", "haibach"):
         return field
     if not isinstance(field, CurveField):
-        raise InputError(f"{variant!r} needs a field with a knee: ec3, dnv or piecewise", field="variant")
+        raise InputError(f"{variant!r} needs a field with a knee: ec3, dnv, code or piecewise", field="variant")
     curve = field.at_variable_amplitude().as_piecewise()
     if variant == "one_slope_with_cutoff":
         return OneSlopeWithCutoff.model_construct(**dict(curve))
@@ -75,34 +77,43 @@ class Miner:
     greatest_range: float = 0.0
     """The greatest range of the whole load, in MPa, if these blocks are only a part of it."""
 
-    def log_lives(self, level: float | None, factor: float = 1.0) -> Floats:
-        """`ln N` of each block, with its range multiplied by `factor`. It is infinite where a block does no damage."""
+    def log_lives(self, level: Values | None, factor: float = 1.0) -> Floats:
+        """`ln N` of each block, with its range multiplied by `factor`. It is infinite where a block does no damage.
+
+        A column of levels gives a row for each.
+        """
         stress = self.blocks.stress * factor
         read_at = np.full_like(stress, stress.max(initial=0.0)) if self.corten_dolan_slope else stress
         log_lives = _log_lives(self.field, level, read_at)
-        if self.passes_fatigue_limit(level, factor):
-            log_lives = np.where(
-                np.isfinite(log_lives), log_lives, _log_lives(self.field.at_variable_amplitude(), level, read_at)
-            )
+        is_started = self.passes_fatigue_limit(level, factor)
+        if is_started.any():
+            varying = _log_lives(self.field.at_variable_amplitude(), level, read_at)
+            log_lives = np.where(is_started & np.isinf(log_lives), varying, log_lives)
         return log_lives + (self.corten_dolan_slope or 0) * np.log(read_at / stress)
 
-    def passes_fatigue_limit(self, level: float | None, factor: float = 1.0) -> bool:
+    def passes_fatigue_limit(self, level: Values | None, factor: float = 1.0) -> NDArray[np.bool_]:
         """Whether a range is above the limit for constant amplitude. It starts a crack, which smaller ones grow."""
         if self.field.at_variable_amplitude() is self.field or not len(self.blocks.stress):
-            return False
+            return np.array(False)
         greatest = factor * max(self.greatest_range, self.blocks.stress.max())
-        return bool(np.isfinite(_log_lives(self.field, level, greatest)))
+        return np.isfinite(_log_lives(self.field, level, greatest))
 
-    def damages(self, level: float | None, factor: float = 1.0) -> Floats:
+    def damages(self, level: Values | None, factor: float = 1.0) -> Floats:
         """`n / N` of each block, with its range multiplied by `factor`."""
         return np.exp(np.minimum(np.log(self.blocks.cycles) - self.log_lives(level, factor), _LARGEST_LOG_DAMAGE))
 
 
-def _log_lives(field: SnField, level: float | None, stress: Values) -> Floats:
+def _log_lives(field: SnField, level: Values | None, stress: Values) -> Floats:
     if level is not None:
         return field.log_life(level, stress)
     assert isinstance(field, CurveField)
     return field.as_piecewise().shifted_log_life(0.0, stress)
+
+
+def probability_reached(is_reached: Callable[[Floats], ArrayLike], cases: int) -> Floats:
+    """In each of some cases, the largest probability whose own curve is used up. `is_reached` says so of levels."""
+    levels, _ = bisect(is_reached, np.full(cases, LOWEST_LEVEL), np.full(cases, HIGHEST_LEVEL), _HALVINGS)
+    return np.where(levels > LOWEST_LEVEL, hazard.to_probability(levels), 0.0)
 
 
 @dataclass(frozen=True)
@@ -119,15 +130,18 @@ class MinerRule:
         damage = self.damage(level)
         return 1 / damage if damage > NEGLIGIBLE_DAMAGE else np.inf
 
+    def repeats_at(self, levels: Floats) -> Floats:
+        """`repeats_to` for many levels at once."""
+        damages = np.sum([part.damages(levels[:, None]).sum(axis=1) for part in self.parts], axis=0)
+        return np.where(damages > NEGLIGIBLE_DAMAGE, 1 / np.maximum(damages, NEGLIGIBLE_DAMAGE), np.inf)
+
     def failure_probability(self, repeats: float = 1.0) -> float:
         """The largest probability on whose own curve `repeats` of the spectrum give a sum of 1 or more."""
         if lines := self._only_lines():
             blocks = self.parts[0].blocks
             level = min(lines.level_used_up(blocks.stress, repeats * blocks.cycles), HIGHEST_LEVEL)
-        else:
-            ends = (LOWEST_LEVEL, HIGHEST_LEVEL)
-            level = float(bisect(lambda level: self._is_reached(float(level), repeats), *ends, _HALVINGS)[0])
-        return float(hazard.to_probability(level)) if level > LOWEST_LEVEL else 0.0
+            return float(hazard.to_probability(level)) if level > LOWEST_LEVEL else 0.0
+        return float(probability_reached(lambda levels: self._is_reached(float(levels[0]), repeats), 1)[0])
 
     def _only_lines(self) -> Piecewise | None:
         """The field's lines, if the sum is a plain one on them. The probability then has a closed form."""

@@ -14,7 +14,7 @@ from stayline.length.model.pieces import Pieces
 from stayline.load.model.loading import Loading
 from stayline.numerics import hazard
 from stayline.numerics.compiled import compiled
-from stayline.numerics.hazard import Floats
+from stayline.numerics.hazard import Floats, Indices
 from stayline.tendon.model.clocks import Clock
 from stayline.tendon.model.tendon import Tendon
 
@@ -60,8 +60,11 @@ class ProbabilityRule(MinerRule):
         return Tendon(part.field, Pieces(1, 1, None, None), 1, 1, loading).sequence().clock
 
     def repeats_to(self, level: float) -> float:
+        return float(self.repeats_at(np.array([level]))[0])
+
+    def repeats_at(self, levels: Floats) -> Floats:
         cycles = self.parts[0].blocks.cycles.sum()
-        return float(self._clock(np.array(0), np.array(level)) / cycles) if cycles else np.inf
+        return self._clock(np.array(0), levels) / cycles if cycles else np.full(len(levels), np.inf)
 
     def failure_probability(self, repeats: float = 1.0) -> float:
         (part,) = self.parts
@@ -82,13 +85,23 @@ class MarcoStarkey(MinerRule):
         return _carry(ratios, self.exponents)
 
     def repeats_to(self, level: float) -> float:
+        return self._repeats_of(self.parts[0].damages(level))
+
+    def repeats_at(self, levels: Floats) -> Floats:
+        return np.array([self._repeats_of(ratios) for ratios in self.parts[0].damages(levels[:, None])])
+
+    @cached_property
+    def _steps(self) -> tuple[Floats, Indices]:
+        """`d(D^(1/x))`, by step of `D` and by group of blocks with one exponent, and the group of each block."""
+        exponents, group = np.unique(self.exponents.round(_EXPONENT_DECIMALS), return_inverse=True)
+        return np.diff(_DAMAGE_STEPS[:, None] ** (1 / exponents), axis=0), group
+
+    def _repeats_of(self, ratios: Floats) -> float:
         """The repeats until `D = 1`, finely mixed: the integral of `1 / sum((n / N) / d(D^(1/x)))` over `D`."""
-        ratios = self.parts[0].damages(level)
         if not ratios.sum() > _LEAST_CYCLE_RATIO:
             return np.inf
-        exponents, group = np.unique(self.exponents.round(_EXPONENT_DECIMALS), return_inverse=True)
+        steps, group = self._steps
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            steps = np.diff(_DAMAGE_STEPS[:, None] ** (1 / exponents), axis=0)
             return float((1 / np.nansum(np.bincount(group, ratios) / steps, axis=1)).sum())
 
     def _is_reached(self, level: float, repeats: float) -> bool:

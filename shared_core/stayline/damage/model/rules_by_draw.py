@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from stayline.damage.model.carried_by_draw import probabilities_in_order
-from stayline.damage.model.lives_by_draw import KNOTS, LOG_ENDLESS, LivesByDraw, levels_at_knots
+from stayline.damage.model.lives_by_draw import KNOTS, LOG_ENDLESS, LivesByDraw, levels_at
 from stayline.damage.model.options import Exponents, Questions
 from stayline.load.model.blocks import Blocks
 from stayline.numerics import hazard
@@ -63,7 +63,7 @@ class RulesByDraw:
         for fields, some in self._loads:
             highest = np.maximum(highest, fields.highest_level(np.full((1, 1), some.stress.max()))[:, 0])
         self._failing_shares = hazard.to_probability(highest)
-        self._levels = levels_at_knots(self._failing_shares)
+        self._levels = levels_at(self._failing_shares, KNOTS)
         self._scores = hazard.to_normal_score(self._levels)
         self.has_order_effect = asked.rule == "probability" or bool(asked.marco_starkey)
         self.follows_order = blocks.is_ordered and len(blocks.stress) <= MOST_ORDERED_BY_DRAW

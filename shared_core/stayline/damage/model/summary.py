@@ -1,10 +1,12 @@
 """What an assessment answers. What does not apply to the field, or cannot be known, is left out."""
 
 from stayline.core.schema import Model, Sparse, Unbounded
+from stayline.service_life.summary import ServiceSummary
+from stayline.sn.fields.code_curve import CodeCurve
 
 
 class DamageLife(Sparse):
-    """A life if the same loading goes on. Null means never. With an ensemble it is the posterior median."""
+    """A life if the same loading, or the `service`, goes on. Null means never. An ensemble gives its median."""
 
     probability: float | None = None
     """The probability of failure at which this life ends."""
@@ -13,11 +15,11 @@ class DamageLife(Sparse):
     cycles: Unbounded
     """The life from new, in cycles."""
     remaining_cycles: Unbounded
-    """The cycles left after the spectrum has been applied once, or 0 if the life is already used up."""
+    """The cycles left now, or 0 if the life is used up. Without a `service`, now is after the load has come once."""
     years: Unbounded = None
     """The life from new, in years, if the time that the load covers is known."""
     remaining_years: Unbounded = None
-    """The years left after the spectrum has been applied once, or 0 if the life is already used up."""
+    """The years left now, or 0 if the life is used up."""
     confidence_bound: Unbounded = None
     """With an ensemble or a bootstrapped fit, the true life in cycles is longer than this, with the `confidence`."""
     confidence_bound_years: Unbounded = None
@@ -90,7 +92,33 @@ class ModelLife(Model):
     """Its lower bound with the `confidence`, were this model known to be right."""
 
 
+class NamedCurve(Model):
+    """The standard's curve that a field of the model `code` names."""
+
+    standard: str
+    """The standard, as it is cited."""
+    edition: str | None
+    """The year of its edition, or null if the transcriptions do not say."""
+    curve: str
+    """The curve's name in it."""
+    environment: str
+    """The surroundings for which the curve holds."""
+    transcriptions: int
+    """The number of public transcriptions that agree on its constants."""
+
+    @classmethod
+    def of(cls, field: CodeCurve) -> "NamedCurve":
+        row = field.design_curve
+        return cls(**row.model_dump(include=set(cls.model_fields)) | {"standard": row.title})
+
+
 class DamageSummary(Sparse):
+    """Sums and probabilities are those of the load applied once, except in `service`, `failure` and the lives."""
+
+    service: ServiceSummary | None = None
+    """With a `service`, the sums and probabilities now and at the end of the design life, and the verdicts."""
+    curve: NamedCurve | None = None
+    """The standard and its edition, for a field of the model `code`."""
     cycles: float
     """The number of cycles in the spectrum."""
     max_range: float
@@ -102,7 +130,8 @@ class DamageSummary(Sparse):
     code_limit: float | None = None
     """The greatest `code_miner` that the code allows, which is `1 / dff`."""
     passes: bool | None = None
-    """The code's check passes if `code_miner` is at most `code_limit`."""
+    """Whether the code's check passes: over the design life if there is a `service`, and if not, only for the load
+    applied once."""
     code_life: DamageLife | None = None
     """The life until `code_miner` reaches its limit."""
     miner: float
