@@ -9,10 +9,20 @@ from numpy.typing import NDArray
 
 from stayline.damage.analyses.assess import Shear
 from stayline.damage.model.options import Exponents
-from stayline.damage.model.summary import CastilloIndices, DamageFailure, DamageLife, EquivalentRange, ModelLife
+from stayline.damage.model.summary import (
+    CastilloIndices,
+    DamageFailure,
+    DamageLife,
+    EquivalentRange,
+    ModelLife,
+    NamedCurve,
+)
 from stayline.engine.local_tables import TableLike
 from stayline.engine.result import Result
 from stayline.load.model.mean_stress import SmithWatsonTopper, StrengthRule, Walker
+from stayline.service_life.model.uncertainty import ModelUncertainty
+from stayline.service_life.params import Service
+from stayline.service_life.summary import ServiceSummary
 from stayline.sn.fields.field import SnField
 
 __all__ = ["AssessResult", "assess"]
@@ -20,6 +30,10 @@ __all__ = ["AssessResult", "assess"]
 class AssessResult(Result):
     """The result of `damage.assess`."""
 
+    service: ServiceSummary | None
+    """With a `service`, the sums and probabilities now and at the end of the design life, and the verdicts."""
+    curve: NamedCurve | None
+    """The standard and its edition, for a field of the model `code`."""
     cycles: float
     """The number of cycles in the spectrum."""
     max_range: float
@@ -31,7 +45,9 @@ class AssessResult(Result):
     code_limit: float | None
     """The greatest `code_miner` that the code allows, which is `1 / dff`."""
     passes: bool | None
-    """The code's check passes if `code_miner` is at most `code_limit`."""
+    """Whether the code's check passes: over the design life if there is a `service`, and if not, only for the load
+    applied once.
+    """
     code_life: DamageLife | None
     """The life until `code_miner` reaches its limit."""
     miner: float
@@ -102,6 +118,8 @@ def assess(
     spectrum: TableLike | None = None,
     signal: TableLike | None = None,
     channel: int | str | None = None,
+    service: Service | Mapping[str, Any] | None = None,
+    model_uncertainty: ModelUncertainty | Mapping[str, Any] | None = None,
     shear: Shear | Mapping[str, Any] | None = None,
     duration_years: float | None = None,
     sample_rate_hz: float | None = None,
@@ -111,12 +129,14 @@ def assess(
 
     Damage is summed by Miner's rule, unless another rule or variant is asked for. The code's check applies its
     partial factors to its own curve. The probability of failure is the greatest probability whose own S-N curve
-    gives a sum of 1, and no factor enters it. Lives assume that the same loading goes on. The loads are taken as
-    exact, and so is the field unless it is an ensemble or a bootstrapped fit. Under an ensemble the rule is applied
-    under every draw: the estimate is the median of their answers, the bound their quantile, and the predictive
-    answer that of their mixture. Under constant amplitude each percentile curve of EN 1993-1-9 turns flat at 5e6
-    cycles, so the fatigue limit has scatter too: that raises probabilities below the code's limit, and caps them
-    above it. One range above a curve's limit makes the smaller ones count on it.
+    gives a sum of 1, and no factor enters it. Lives assume that the same loading goes on or, with a service, that
+    it repeats at the stated rate and growth, after any past periods. Probabilities are cumulative from new. The
+    loads and Miner's rule are taken as exact, unless a model uncertainty gives each a lognormal factor of mean 1.
+    So is the field, unless it is an ensemble or a bootstrapped fit. Under an ensemble the rule is applied under
+    every draw: the estimate is the median of their answers, the bound their quantile, and the predictive answer
+    that of their mixture. Under constant amplitude each percentile curve of EN 1993-1-9 turns flat at 5e6 cycles,
+    so the fatigue limit has scatter too: that raises probabilities below the code's limit, and caps them above it.
+    One range above a curve's limit makes the smaller ones count on it.
 
     Args:
         elastic_modulus: Young's modulus, in MPa, which turns a load that is a strain into stress.
@@ -153,6 +173,11 @@ def assess(
             applied.
         signal: The load as a record to count, in place of a spectrum.
         channel: The channel of the `signal` to count or, without a signal, the name of a live channel.
+        service: The structure's age, its design life, and how often the load comes. Without it, the check is only
+            for the load applied once, such as one train. Keys: age_years, design_life_years, growth, past,
+            target_index, repeats_per_day, repeats_per_year.
+        model_uncertainty: The doubt in the stresses and in Miner's rule, which then enters every probability and
+            life, but not the code's check. Keys: stress_cov, miner_cov.
         shear: The shear stress on the same detail, whose damage is added to that of the normal stress. Keys: field,
             spectrum.
         duration_years: The time that the load covers, in years. By default it is that of the record, where that is

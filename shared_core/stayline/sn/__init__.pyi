@@ -16,6 +16,9 @@ from stayline.sn.analyses.plan.cable import BoundOnLife, BoundOnStress
 from stayline.sn.analyses.plan.summary import CableBound, Candidate, Design
 from stayline.sn.fields.basquin import Basquin as Basquin
 from stayline.sn.fields.castillo import Castillo as Castillo
+from stayline.sn.fields.code_curve import CodeCurve as CodeCurve
+from stayline.sn.fields.design_curves import DesignCurve as DesignCurve
+from stayline.sn.fields.design_curves import curves as curves
 from stayline.sn.fields.dnv import Dnv as Dnv
 from stayline.sn.fields.ec3 import Ec3 as Ec3
 from stayline.sn.fields.field import SnField as SnField
@@ -36,6 +39,8 @@ __all__ = [
     "Basquin",
     "Bastenaire",
     "Castillo",
+    "CodeCurve",
+    "DesignCurve",
     "Dnv",
     "Ec3",
     "FitResult",
@@ -53,6 +58,7 @@ __all__ = [
     "Stussi",
     "Weibull1949",
     "WeibullBasquin",
+    "curves",
     "fit",
     "kitagawa",
     "plan",
@@ -69,6 +75,7 @@ class FitResult(Result):
         | Piecewise
         | Ec3
         | Dnv
+        | CodeCurve
         | RandomFatigueLimit
         | Stromeyer
         | Palmgren
