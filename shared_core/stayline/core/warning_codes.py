@@ -127,6 +127,8 @@ class Code(StrEnum):
     """The exact bounds do not hold for this field, and are left out. The simulated values do not depend on them."""
     NO_STRENGTH = auto()
     """The normal law gives a negative strength at this length, which is shown as 0."""
+    PAST_CONVERTED = auto()
+    """Past years under other stresses were turned into cycles of today's load by Miner's rule, on one S-N curve."""
     SPECTRUM_CONDENSED = auto()
     """The spectrum had too many ranges, which were gathered into narrow bands that keep three moments each."""
 
