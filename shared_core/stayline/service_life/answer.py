@@ -6,14 +6,17 @@ from stayline.core.schema import SMALLEST_PROBABILITY
 from stayline.core.words import about, chance, number, sampled_chance, stated_chance
 from stayline.service_life.summary import ServiceState, ServiceSummary
 
+WITH_UNCERTAINTY = "The probabilities include the model uncertainty."
 
-def service_sentences(service: ServiceSummary, member: str, check: str = "the code's check") -> list[str]:
+
+def service_sentences(service: ServiceSummary, member: str, check: str = "", *, has_record: bool = False) -> list[str]:
     """State the verdicts, and then the probabilities.
 
     Args:
         service: The figures.
         member: What is assessed, such as "detail".
         check: The name of the code's check.
+        has_record: Whether the member is known to have lasted until now.
     """
     verdicts = []
     if service.passes is not None:
@@ -21,7 +24,7 @@ def service_sentences(service: ServiceSummary, member: str, check: str = "the co
     if service.target_index is not None:
         verdicts.append((service.years_to_target, _target_verdict(service, member)))
     verdicts.sort(key=lambda verdict: math.inf if verdict[0] is None else verdict[0])
-    return [text for _, text in verdicts] + _probabilities(service, member)
+    return [text for _, text in verdicts] + _probabilities(service, member, has_record)
 
 
 def _period(service: ServiceSummary) -> str:
@@ -55,13 +58,15 @@ def _target_verdict(service: ServiceSummary, member: str) -> str:
     return f"{verdict}, to which it {'fell' if years < 0 else 'falls'} {_when(years, service)}."
 
 
-def _probabilities(service: ServiceSummary, member: str) -> list[str]:
+def _probabilities(service: ServiceSummary, member: str, has_record: bool) -> list[str]:
     last = service.last
     if last.failure_probability is None:
         return []
     subject = f"the {member}'s probability of failure" + ("" if last.predictive is None else " over all the models")
     text = f"By {number(last.age_years)} years {subject} is {_probability(last)}"
-    if last is service.end and 0 < service.now.age_years < last.age_years:
+    if has_record:
+        text += ", given its record of breaks"
+    elif last is service.end and 0 < service.now.age_years < last.age_years:
         text += f"; by now, at {number(service.now.age_years)} years, it is {_probability(service.now)}"
     bound = last.failure_probability_bound or 0
     if bound < SMALLEST_PROBABILITY:
@@ -73,6 +78,8 @@ def _probabilities(service: ServiceSummary, member: str) -> list[str]:
 def _probability(state: ServiceState) -> str:
     probability = state.failure_probability or 0.0
     index = state.reliability_index
+    if state.predictive_floor:
+        return f"below about {chance(state.predictive_floor)} (the least that the fit resolves)"
     if state.predictive is not None:
         probability = state.predictive
         index = state.predictive_reliability_index

@@ -29,7 +29,13 @@ def horizon_of(service: ServiceSummary) -> float:
 def reliability_table(life: ServiceLife, horizon: float, unit: str = "years") -> pa.Table:
     """The probability of failure and its index at rising ages. The index is null where it would be infinite."""
     ages, reading = life.curve(horizon)
-    columns = {unit: ages, "probability": reading.estimate, "reliability_index": _indices(reading.estimate)}
+    # A simulation says nothing of a probability whose interval reaches down to 0.
+    sampled = (
+        reading.estimate
+        if reading.interval is None or reading.bound is not None
+        else np.where(reading.interval[0] > 0, reading.estimate, 0.0)
+    )
+    columns = {unit: ages, "probability": reading.estimate, "reliability_index": _indices(sampled)}
     if reading.bound is not None:
         columns |= {"confidence_bound": reading.bound, "reliability_index_bound": _indices(reading.bound)}
     if reading.predictive is not None:
@@ -44,8 +50,8 @@ def _indices(probabilities: Floats) -> pa.Array:
 
 def _predictive_indices(reading: Reading) -> pa.Array:
     """None is given where too few draws make up the probability, since it could be far too high."""
-    is_resolved = True if reading.is_resolved is None else reading.is_resolved
-    return _indices(np.where(is_resolved, reading.governing, 0.0))
+    floor = 0.0 if reading.floor is None else reading.floor
+    return _indices(np.where(reading.governing >= floor, reading.governing, 0.0))
 
 
 def reliability_figure(table: pa.Table, service: ServiceSummary | None, confidence: float | None, caption: str) -> Spec:

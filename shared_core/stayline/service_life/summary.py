@@ -1,11 +1,12 @@
 """The entry `service` of a summary, and the verdict on a target reliability index."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from stayline.core.schema import Sparse, Unbounded
-from stayline.numerics.hazard import reliability_index
+from stayline.numerics.hazard import Floats, reliability_index
 from stayline.service_life.model.life import Reading, ServiceLife
 
 
@@ -28,6 +29,8 @@ class ServiceState(Sparse):
     """With an ensemble, the mean of the probability over the posterior, which is the one to decide on."""
     predictive_reliability_index: float | None = None
     """The reliability index of `predictive`."""
+    predictive_floor: float | None = None
+    """If `predictive` rests on too few of the ensemble's draws, it is known only to be below about this."""
     interval: tuple[float, float] | None = None
     """For a tendon, the 95% interval of the probability, which covers sampling error alone."""
 
@@ -75,6 +78,19 @@ def probability_entries(reading: Reading, position: int) -> dict[str, Any]:
     if reading.interval is not None:
         entries["interval"] = tuple(reading.interval[:, position])
     return entries
+
+
+def states(
+    ages: Floats, cycles: Floats, reading: Reading | None, code_sums: Floats | None = None
+) -> Iterator[ServiceState]:
+    """The state at each age."""
+    for position, age in enumerate(ages):
+        entries = {} if reading is None else probability_entries(reading, position)
+        if reading and reading.floor is not None and reading.governing[position] < reading.floor[position]:
+            entries["predictive_floor"] = reading.floor[position]
+        if code_sums is not None:
+            entries["code_miner"] = code_sums[position]
+        yield ServiceState(age_years=age, cycles=cycles[position], **entries)
 
 
 def target_entries(life: ServiceLife, target_index: float | None, design_life_years: float) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from stayline.core.schema import SMALLEST_PROBABILITY
 from stayline.core.words import about, chance, duration, lifetime, number, reaches, sentences, stated_chance
 from stayline.damage.model.summary import DamageLife, DamageSummary
-from stayline.service_life.answer import service_sentences
+from stayline.service_life.answer import WITH_UNCERTAINTY, service_sentences
 from stayline.sn.analyses.posteriors import what_is_left_out
 from stayline.sn.fields.code_curve import CodeCurve
 from stayline.sn.fields.field import SnField
@@ -19,7 +19,7 @@ def answer(summary: DamageSummary, field: SnField, *, is_uncertain: bool = False
     else:
         parts = [*_code_check(summary, check), *_under_one_field(summary)]
     if is_uncertain:
-        parts.append("The probabilities include the doubt in the stresses and in Miner's rule, as it was given.")
+        parts.append(WITH_UNCERTAINTY)
     if field.tested_stress_range and summary.predictive is None and summary.failure_probability is not None:
         parts.append(what_is_left_out(field, is_bounded=bool(summary.confidence)))
     return sentences(parts) or f"Miner's sum is {about(summary.miner)}."

@@ -18,7 +18,7 @@ from stayline.service_life.model.life import LifeInRepeats, Reading, ServiceLife
 from stayline.service_life.model.timeline import Timeline
 from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.service_life.params import ServiceTerms
-from stayline.service_life.summary import ServiceState, ServiceSummary, probability_entries, target_entries
+from stayline.service_life.summary import ServiceSummary, probability_entries, states, target_entries
 from stayline.sn.analyses.posteriors import about_draws, unresolved
 from stayline.sn.analyses.uncertainty import PessimisticLives
 
@@ -116,30 +116,27 @@ class OverTime:
 
     def _checked(self, reading: Reading) -> Reading:
         """Keep note of a predictive probability that rests on too few draws."""
-        if reading.is_resolved is not None:
-            self._is_resolved &= bool(reading.is_resolved.all())
+        if reading.floor is not None and reading.floor.any():
+            self._is_resolved = False
         return reading
 
     def _service(self, terms: ServiceTerms) -> ServiceSummary:
         timeline = self.traffic.timeline
         ages = np.array([timeline.age, terms.design_life_years])
-        states: list[dict[str, Any]] = [
-            {"age_years": age, "cycles": cycles} for age, cycles in zip(ages, self.traffic.totals(ages)[1], strict=True)
-        ]
         verdicts: dict[str, Any] = {}
+        sums = None
+        reading = None
         if self.code:
             sums = self.code.sums(ages)
-            states = [state | {"code_miner": total} for state, total in zip(states, sums, strict=True)]
             verdicts["passes"] = bool(sums.max() <= self.code.limit)
             verdicts["code_limit"] = self.code.limit
             verdicts["code_remaining_years"] = self.code.age_at_limit() - timeline.age
         if self.life:
             reading = self._checked(self.life.failure(ages))
-            states = [state | probability_entries(reading, position) for position, state in enumerate(states)]
             verdicts |= target_entries(self.life, terms.target_index, terms.design_life_years)
-            if reading.is_resolved is not None and np.isfinite(years := verdicts.get("years_to_target", np.inf)):
+            if reading.floor is not None and np.isfinite(years := verdicts.get("years_to_target", np.inf)):
                 self._checked(self.life.failure([timeline.age + years]))
-        now, end = (ServiceState(**state) for state in states)
+        now, end = states(ages, self.traffic.totals(ages)[1], reading, sums)
         return ServiceSummary(**verdicts, repeats_per_year=timeline.rate, now=now, end=end)
 
     def _failures(self, life: ServiceLife) -> list[DamageFailure]:
@@ -182,8 +179,8 @@ class OverTime:
         for notice in assessment.doubts(once):
             if notice.code not in _JUDGED_AFRESH and not self._is_overtaken(notice):
                 yield notice
-        states = [summary.service.now, summary.service.end] if summary.service else []
-        yield from assessment.doubt_loads(self.traffic.distinct, [state.failure_probability for state in states])
+        judged = [summary.service.now, summary.service.end] if summary.service else []
+        yield from assessment.doubt_loads(self.traffic.distinct, [state.failure_probability for state in judged])
         if assessment.detail.has_order_effect and len(assessment.blocks.stress) > 1 and not self._terms:
             message = "Under a model_uncertainty the blocks are taken as finely mixed."
             yield Notice(code=Code.ORDER_NOT_USED, message=message)

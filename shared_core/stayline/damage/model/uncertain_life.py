@@ -74,7 +74,7 @@ class UncertainLife(ServiceLife):
 
     def __init__(self, detail: Detail, traffic: Traffic, uncertainty: ModelUncertainty | None) -> None:
         super().__init__(traffic.timeline)
-        doubt = uncertainty or ModelUncertainty()
+        doubt = uncertainty or ModelUncertainty(stress_cov=0.0, miner_cov=0.0)
         steps = _FOR_A_CUTOFF if any(isinstance(field, CurveField) for field in detail.fields) else _FOR_ONE_FIELD
         steps = _FOR_DRAWS if detail.draws else steps
         self._tabulated_scores = _scores(doubt.stress, steps.tabulated_stress)
@@ -138,7 +138,8 @@ class UncertainLife(ServiceLife):
         if not self._detail.draws:
             return Reading(by_draw[0])
         median, bound = (self.at_median.quantile(by_draw, share) for share in (0.5, self._detail.confidence))
-        return Reading(median, bound, by_draw.mean(axis=0), is_resolved(by_draw) | ~repeats.any(axis=0))
+        floor = np.where(is_resolved(by_draw) | ~repeats.any(axis=0), 0.0, self.at_median.resolution)
+        return Reading(median, bound, by_draw.mean(axis=0), floor)
 
     def ages_at(self, probabilities: Floats) -> Reading:
         """Search for each age by Chandrupatla's method, with each of an ensemble's three answers apart."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from stayline.numerics.hazard import Floats
@@ -25,8 +25,8 @@ class Reading:
     """The confidence bound on the safe side, from an ensemble or a bootstrap."""
     predictive: Floats | None = None
     """With an ensemble, the answer for the mixture of its draws."""
-    is_resolved: NDArray[np.bool_] | None = None
-    """Whether enough draws make up each predictive probability."""
+    floor: Floats | None = None
+    """Where too few draws make up a predictive probability, the least that they can show. Elsewhere it is 0."""
     interval: Floats | None = None
     """Of a simulation: the low and the high ends of the 95% sampling interval, in two rows."""
 
@@ -100,10 +100,4 @@ class LifeInRepeats(ServiceLife):
         return self._failure_within(self._units @ repeats)
 
     def ages_at(self, probabilities: Floats) -> Reading:
-        return self._life_at(probabilities).mapped(self.ages_of)
-
-    def ages_of(self, lives: Floats) -> Floats:
-        """The ages by which so many units of life are used."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            repeats = np.where(self._units[:, None] > 0, lives / self._units[:, None], np.inf)
-        return self.timeline.ages_at(repeats)
+        return self._life_at(probabilities).mapped(lambda lives: self.timeline.ages_at_units(lives, self._units))

@@ -73,3 +73,8 @@ class Timeline:
                 # Traffic that falls has a finite total, which may never be enough.
                 needed = np.log1p(np.maximum(k * needed, -1)) / k
         return np.where(np.isinf(ages), self._starts[-1] + needed, ages)
+
+    def ages_at_units(self, totals: Floats, units: Floats) -> Floats:
+        """The ages by which some totals are reached, if each period's repeat adds so many `units`, such as cycles."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.ages_at(np.where(units[:, None] > 0, totals / units[:, None], np.inf))

@@ -1,4 +1,4 @@
-"""A tendon's life when its field is a posterior, or its wires share a factor: what `tendon.life` needs of both."""
+"""A tendon's life when its field is a posterior, its wires share a factor, or its stresses are in doubt."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,10 +11,13 @@ from stayline.core.seeds import setup_stream
 from stayline.engine.analysis import Part
 from stayline.numerics.estimates import Z_95, Estimates
 from stayline.numerics.hazard import Floats
+from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.sn.ensemble.answers import SCORES, Answers
 from stayline.sn.ensemble.draws import Draws, Fields, OneField
+from stayline.sn.fields.field import LN_10
 from stayline.tendon.model.distribution import LifeDistribution
 from stayline.tendon.model.mixtures.lives import Lives, Mixture, with_factor
+from stayline.tendon.model.mixtures.stress_factor import LivesOverStress
 from stayline.tendon.model.tendon import Tendon
 
 _DRAWS_A_SHARD = 1000
@@ -64,15 +67,29 @@ class MixedLife:
         shards: The number of its own shards.
     """
 
-    def __init__(self, tendon: Tendon, draws: Draws | None, shared_sigma_log10: float, seed: int, probability: float):
+    def __init__(
+        self,
+        tendon: Tendon,
+        draws: Draws | None,
+        shared_sigma_log10: float,
+        seed: int,
+        probability: float,
+        uncertainty: ModelUncertainty | None = None,
+    ) -> None:
         self._seed = seed
+        self._stress_factor = uncertainty.stress if uncertainty and uncertainty.stress_cov else None
+        if uncertainty:
+            # The doubt in Miner's rule is one more factor on all the wires' lives. Its median thins their cycles.
+            shared_sigma_log10 = float(np.hypot(shared_sigma_log10, uncertainty.miner.sigma / LN_10))
+            shares = tendon.loading.shares / uncertainty.miner.at(0.0)
+            tendon = replace(tendon, loading=replace(tendon.loading, shares=shares))
         self._fields: Fields = draws or OneField(tendon.field)
         self._mixture = Mixture(tendon, shared_sigma_log10, tendon.sample_dependence(seed, paths=0), self._fields)
         self.shards = -(-len(draws) // _DRAWS_A_SHARD) if draws else 0
         centre = self._central_field(draws.thinned(_CANDIDATES), probability) if draws else self._fields
         if centre is None and draws:
             centre = self._central_field(draws, probability)
-        if centre is None or np.isinf((lives := self._mixture.under(centre)).log_likelihoods).all():
+        if centre is None or np.isinf((lives := self._under(centre)).log_likelihoods).all():
             raise InputError(
                 "by this field the wires cannot break so early at this stress, so the field does not describe the "
                 "tendon: suspect corrosion, or a higher stress",
@@ -80,16 +97,30 @@ class MixedLife:
             )
         self._central_lives = lives
         self._log_factor, self._central_logs = lives.likeliest(0)
+        if isinstance(lives, LivesOverStress):
+            tendon = replace(
+                tendon, loading=tendon.loading.scaled_to(tendon.loading.highest * lives.likeliest_stress(0))
+            )
         self.central = with_factor(replace(tendon, field=centre.field(0)), self._log_factor)
+
+    def _under(self, fields: Fields) -> Lives | LivesOverStress:
+        if self._stress_factor:
+            return LivesOverStress(self._mixture, fields, self._stress_factor)
+        return self._mixture.under(fields)
+
+    @property
+    def _is_central_one_of_many(self) -> bool:
+        """Whether other fields or stresses are mixed in, which may lie on the other side of a fatigue limit."""
+        return bool(self.shards or self._stress_factor)
 
     def _central_field(self, candidates: Draws, probability: float) -> Fields | None:
         """The draw with the median life among those that give a finite one. None if the record rules all out."""
-        lives = self._mixture.under(candidates)
+        lives = self._under(candidates)
         log_likelihoods = lives.log_likelihoods
         if np.isinf(log_likelihoods).all():
             return None
         weights = special.softmax(log_likelihoods)
-        logs = lives.conditional[:, len(lives.scores[0]) // 2, np.abs(SCORES - special.ndtri(probability)).argmin()]
+        logs = lives.typical_logs()[:, np.abs(SCORES - special.ndtri(probability)).argmin()]
         finite_weights = np.where(np.isfinite(logs), weights, 0.0)
         if not finite_weights.any():
             return candidates.take(weights.argmax(keepdims=True))
@@ -97,10 +128,10 @@ class MixedLife:
         return candidates.take(np.flatnonzero(logs == median)[:1])
 
     def shard(self, index: int) -> Part:
-        lives = self._mixture.under(self._fields.take(np.arange(index, len(self._fields), self.shards)))
+        lives = self._under(self._fields.take(np.arange(index, len(self._fields), self.shards)))
         return self._part(lives, lives.logs(), index)
 
-    def _part(self, lives: Lives, logs: Floats, index: int) -> Part:
+    def _part(self, lives: Lives | LivesOverStress, logs: Floats, index: int) -> Part:
         rng = setup_stream(self._seed, f"breaks {index}")
         part = {"logs": logs, "log_likelihoods": lives.log_likelihoods}
         part["breaks"] = lives.sample_breaks(max(_SAMPLED_TENDONS // len(self._fields), 1), rng)
@@ -125,9 +156,9 @@ class MixedLife:
             whole = self._part(self._central_lives, corrected, 0)
         answers = Answers.of(whole["logs"], self._fields.models, special.softmax(whole["log_likelihoods"]))
         ever_fails = simulated.ever_fails
-        if self.shards:
+        if self._is_central_one_of_many:
             share = min(float(answers.weights @ answers.probabilities_by_draw(np.array([np.inf]))[:, 0]), 1.0)
-            error = Z_95 * np.sqrt(share * (1 - share) / answers.effective_draws)
+            error = Z_95 * np.sqrt(share * (1 - share) / answers.effective_draws) if self.shards else 0.0
             ever_fails = Estimates(*np.clip([share, share - error, share + error], 0, 1))
         return MixedFindings(MixedDistribution(answers, half_widths, ever_fails), self._mixture, whole)
 
@@ -138,10 +169,10 @@ class MixedLife:
             widths = high - low
             corrections = value - self._central_logs
             is_resolved = widths <= max(_WIDEST_INTERVAL, 2 * np.fmin.reduce(widths))
-        if self.shards:
+        if self._is_central_one_of_many:
             is_resolved &= np.abs(corrections) < _GREATEST_SHARED_CORRECTION
         held = _held(np.where(is_resolved, corrections, np.nan))
-        if not self.shards:
+        if not self._is_central_one_of_many:
             held[special.ndtr(SCORES) > simulated.ever_fails.high] = np.inf
         return held, _held(np.where(is_resolved, widths / 2, np.nan))
 

@@ -11,12 +11,15 @@ import pyarrow as pa
 from stayline import examples
 from stayline.core.errors import InputError
 from stayline.core.notices import Notice
+from stayline.core.schema import SMALLEST_PROBABILITY
 from stayline.core.seeds import setup_stream, shard_sizes, shard_stream
 from stayline.core.words import about
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.chart import Spec
 from stayline.length.model.dependence_correction import SAMPLES_PER_PATH
 from stayline.numerics.hazard import Floats
+from stayline.service_life.figures import horizon_of, reliability_figure, reliability_table
+from stayline.service_life.model.life import ServiceLife
 from stayline.sn.analyses.posteriors import NO_POSTERIOR, about_draws, about_predictive, model_answers, posterior_of
 from stayline.sn.analyses.uncertainty import (
     PROBABILITIES,
@@ -29,6 +32,8 @@ from stayline.sn.figures import model_answers_figure
 from stayline.tendon.analyses import notices
 from stayline.tendon.analyses.life import tables
 from stayline.tendon.analyses.life.answer import answer
+from stayline.tendon.analyses.life.calendar import calendar_of
+from stayline.tendon.analyses.life.in_service import life_in_years, service_summary
 from stayline.tendon.analyses.life.params import TendonLifeParams
 from stayline.tendon.analyses.life.rows import Rows
 from stayline.tendon.analyses.life.summary import (
@@ -65,8 +70,9 @@ class TendonLife(Analysis[TendonLifeParams]):
         "are asked for. An interval covers sampling alone. A confidence bound covers the scarcity of the tests: from "
         "an ensemble also the choice among its models, and from a bootstrap not. Under an ensemble, each draw's life "
         "is found from tabulated clocks, and corrected by one simulation; all of a tendon's wires have the same draw. "
-        "A shared factor multiplies all their lives alike, and recorded breaks update both. Friction, bending and "
-        "corrosion are not modelled."
+        "A shared factor multiplies all their lives alike, and recorded breaks update both. A model uncertainty "
+        "adds lognormal factors of mean 1 on the stresses and on the lives, which the breaks update too. A service "
+        "turns cycles into years at its rate and growth. Friction, bending and corrosion are not modelled."
     )
     units = {"life.interval": "cycles", "life.bounds": "cycles", "life.confidence_bound": "cycles"}
     units |= dict.fromkeys(("life.predictive", "models.value", "models.confidence_bound"), "cycles")
@@ -85,29 +91,36 @@ class TendonLife(Analysis[TendonLifeParams]):
     def prepare(self) -> None:
         params = self.params
         tendon, self._loading_warnings = params.tendon(self.inputs, params.stress_range)
-        tendon = replace(tendon, history=params.history)
-        self._age = params.history.age_cycles if params.history else 0.0
-        self._cycles_per_year = params.cycles_per_year or tendon.loading.cycles_per_year
-        if params.at_years and not self._cycles_per_year:
+        self._draws = posterior_of(params.field, self.inputs)
+        self._calendar = calendar = calendar_of(params, tendon, self.inputs, is_ensemble=bool(self._draws))
+        self._history = calendar.history(params) if calendar else params.history
+        tendon = replace(tendon, history=self._history)
+        nominal_loading = tendon.loading
+        self._age = self._history.age_cycles if self._history else 0.0
+        if params.at_years and not calendar:
             raise InputError("needs cycles_per_year", field="at_years")
-        self._ages = np.append(params.at_cycles, np.multiply(params.at_years, self._cycles_per_year or 0))
+        self._ages = np.append(params.at_cycles, calendar.cycles_by(np.array(params.at_years)) if calendar else [])
         # The simulation counts cycles from now, and the user counts them from new.
         self._cycles_ahead = self._ages - self._age
         self._first_probability = smallest_probability = min(params.probabilities, default=0.5)
         shortest_life = self._cycles_ahead[self._cycles_ahead > 0].min(initial=np.inf)
 
-        self._draws = posterior_of(params.field, self.inputs)
         self._mixed = None
-        if self._draws or params.shared_sigma_log10:
+        if self._draws or params.shared_sigma_log10 or params.uncertainty:
+            sigma = params.shared_sigma_log10
             self._mixed = MixedLife(
-                tendon, self._draws, params.shared_sigma_log10, params.drawn_seed, smallest_probability
+                tendon, self._draws, sigma, params.drawn_seed, smallest_probability, params.uncertainty
             )
             tendon = self._mixed.central
-            if shortest_life < np.inf:
+            if shortest_life < np.inf or params.service:
                 smallest_probability = min(smallest_probability, _MIXED_TAIL)
                 shortest_life = np.inf
+        elif params.service:
+            smallest_probability = SMALLEST_PROBABILITY
         self._tendon = tendon
         """The one that is simulated."""
+        self._nominal = replace(tendon, loading=nominal_loading)
+        """The same under the stresses as they were given, with no factor for their doubt."""
         self._dependence = tendon.sample_dependence(params.drawn_seed, params.samples // SAMPLES_PER_PATH)
         self._sequence = tendon.sequence(self._dependence)
         self._simulation = LifeSimulation(self._sequence, params.drawn_seed, smallest_probability, shortest_life)
@@ -138,7 +151,8 @@ class TendonLife(Analysis[TendonLifeParams]):
         tendon = replace(self._tendon, field=field, loading=self._tendon.loading.condensed(_BOOTSTRAP_BLOCKS))
         return tendon.sequence(self._dependence).typical_lives(QUICK_PROBABILITIES)
 
-    def finish(self, parts: Iterator[Part]) -> Findings:
+    def _merge(self, parts: Iterator[Part]) -> tuple[Rows, MixedFindings | None, float]:
+        """The distribution of life, what mixing found, and how far into the lower tail the answers go."""
         params = self.params
         tallies = ((part["tally"], part["grid"]) for part in islice(parts, self._simulation_shards))
         plain = self._simulation.distribution(tallies, self._shard_sizes)
@@ -155,12 +169,29 @@ class TendonLife(Analysis[TendonLifeParams]):
             posterior=mixed.answers if mixed and self._draws else None,
             confidence=params.confidence,
             age=self._age,
-            cycles_per_year=self._cycles_per_year,
+            calendar=self._calendar,
         )
+        return rows, mixed, smallest_probability
+
+    def service_life(self, parts: Iterator[Part]) -> ServiceLife:
+        """In place of `finish`: the life in years, to be asked at any age. The parameters must have a `service`."""
+        assert self._calendar
+        return life_in_years(self._merge(parts)[0], self._calendar)
+
+    def finish(self, parts: Iterator[Part]) -> Findings:
+        params = self.params
+        rows, mixed, smallest_probability = self._merge(parts)
         summary = self._summarise(rows, mixed)
         exhibits, figures = self._exhibits(rows, mixed, smallest_probability)
+        if params.service and self._calendar:
+            life = life_in_years(rows, self._calendar)
+            service = service_summary(life, params.service, self._calendar)
+            summary = summary.model_copy(update={"service": service})
+            exhibits["reliability"] = table = reliability_table(life, horizon_of(service))
+            figures = {"reliability": reliability_figure(table, service, summary.confidence, self._caption())} | figures
         warnings = list(self._warnings(summary, rows))
-        sentence = answer(summary, self._tendon.field, self._predictive_floor(rows))
+        floor = self._predictive_floor(rows)
+        sentence = answer(summary, self._tendon.field, floor, is_uncertain=bool(params.uncertainty))
         return Findings(summary, exhibits, figures, warnings, sentence, list(self._notes()))
 
     def _predictive_floor(self, rows: Rows) -> float:
@@ -191,7 +222,7 @@ class TendonLife(Analysis[TendonLifeParams]):
     ) -> tuple[dict[str, pa.Table], dict[str, Spec]]:
         params = self.params
         caption = self._caption()
-        stresses = self._tendon.stresses[:, -1]
+        stresses = self._nominal.stresses[:, -1]
         if mixed:
             breaks = tables.mixed_break_sequence(mixed, self._age, self._sequence.broken, stresses)
         else:
@@ -205,7 +236,7 @@ class TendonLife(Analysis[TendonLifeParams]):
         else:
             cdf = self._cdf_table(rows, smallest)
             figures = {"life": life_figure(cdf, caption)}
-        recorded = np.array(params.history.break_cycles if params.history else [])
+        recorded = np.array(self._history.break_cycles if self._history else [])
         figures["breaks"] = breaks_figure(breaks, recorded, caption, is_predictive=bool(rows.posterior))
         return {"life_cdf": cdf, "breaks": breaks}, figures
 
@@ -219,7 +250,7 @@ class TendonLife(Analysis[TendonLifeParams]):
 
     def _caption(self) -> str:
         params = self.params
-        load = f"{self._tendon.loading.highest:.4g} MPa"
+        load = f"{self._nominal.loading.highest:.4g} MPa"
         if params.spectrum:
             load = f"a spectrum up to {load}"
         return f"{params.wires} wires, {params.length_m:g} m, {load}; spent at break {self._tendon.breaks}"
@@ -227,22 +258,39 @@ class TendonLife(Analysis[TendonLifeParams]):
     def _warnings(self, summary: TendonLifeSummary, rows: Rows) -> Iterator[Notice]:
         if summary.history:
             yield from notices.about_history(summary.history)
-        probabilities = [*self.params.probabilities, *(row.probability for row in summary.failure)]
-        yield from notices.about_stresses(self._tendon, self.params, probabilities)
+        service_ages = self._service_ages(summary)
+        in_service = [row for row in rows.failures(service_ages) if row.interval[1] >= SMALLEST_PROBABILITY]
+        failures = [*summary.failure, *in_service]
+        probabilities = [*self.params.probabilities, *(row.probability for row in failures)]
+        yield from notices.about_stresses(self._nominal, self.params, probabilities)
         if rows.posterior:
             yield from about_draws(rows.posterior, rows.confidence)
             predictive_lives = [life.predictive - self._age for life in summary.life if life.predictive]
-            yield from about_predictive(rows.posterior, np.append(predictive_lives, self._cycles_ahead))
+            yield from about_predictive(
+                rows.posterior, np.concatenate([predictive_lives, self._cycles_ahead, service_ages - self._age])
+            )
         elif not rows.bootstrap:
             yield from notices.about_fit(self._tendon)
         if not rows.posterior:
-            yield from notices.about_sampling(summary.life, summary.failure)
+            yield from notices.about_sampling(summary.life, failures)
         if not (rows.exact_bounds or self._mixed):
             yield notices.NO_BOUNDS
         yield from self._loading_warnings
+        yield from self._calendar.warnings if self._calendar else []
+
+    def _service_ages(self, summary: TendonLifeSummary) -> Floats:
+        """The cycles at which a service's figures are read: now, at its end, and when any target is reached."""
+        service = summary.service
+        if not (service and self._calendar):
+            return np.empty(0)
+        years = [service.now.age_years, service.end.age_years]
+        if service.years_to_target is not None:
+            years.append(service.now.age_years + service.years_to_target)
+        return self._calendar.cycles_by(years)
 
     def _notes(self) -> Iterator[str]:
-        yield from notices.notes_on_strength(self._tendon, self.params)
+        yield from notices.notes_on_strength(self._nominal, self.params)
+        yield from self._calendar.notes if self._calendar else []
         recorded_rate = self._tendon.loading.cycles_per_year
         if self.params.cycles_per_year and recorded_rate:
             yield f"cycles_per_year takes the place of the record's own {about(recorded_rate)} cycles a year."
@@ -252,12 +300,12 @@ class TendonLife(Analysis[TendonLifeParams]):
         sequence = self._sequence
         probabilities = np.array(params.probabilities)
         extras: dict[str, Any] = {}
-        if params.history:
+        if self._history:
             expected, at_least, at_most = mixed.plausibility() if mixed else plausibility(sequence)
             extras["history"] = Record(
                 breaks=sequence.broken, expected_breaks=expected, probability=at_least, probability_of_so_few=at_most
             )
-        if mixed and params.history and params.shared_sigma_log10:
+        if mixed and self._history and params.shared_sigma_log10 and not params.uncertainty:
             mean, deviation = mixed.shared_factor()
             extras["shared_factor"] = SharedFactor(factor=10**mean, sigma_log10=deviation)
         if rows.bootstrap or rows.posterior:
@@ -267,14 +315,14 @@ class TendonLife(Analysis[TendonLifeParams]):
         if params.asymptotic and not mixed:
             extras["asymptotic"] = rows.hand_methods(probabilities, sequence, self._tendon.pieces.count)
         ever_fails = rows.distribution.ever_fails
-        always_fails = sequence.always_fails and not rows.posterior
+        always_fails = sequence.always_fails and not (rows.posterior or params.uncertainty)
         return TendonLifeSummary(
             life=list(rows.lives(probabilities)),
             failure=list(rows.failures(self._ages)),
             never_fails=1 - ever_fails.value,
             never_fails_interval=(0, 0) if always_fails else (1 - ever_fails.high, 1 - ever_fails.low),
             breaks=sequence.breaks,
-            final_stress_range=self._tendon.stresses[-1, -1],
+            final_stress_range=self._nominal.stresses[-1, -1],
             samples=params.samples,
             **extras,
         )

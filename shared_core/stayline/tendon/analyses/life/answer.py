@@ -1,14 +1,25 @@
 """The finding of `tendon.life` in a few sentences, led by what the tests leave open."""
 
-from stayline.core.words import about, chance, lifetime, reaches, rounded_down, sampled_chance, sentences
+from stayline.core.words import (
+    LEAST_STATED,
+    about,
+    chance,
+    lifetime,
+    reaches,
+    rounded_down,
+    sampled_chance,
+    sentences,
+    stated_chance,
+)
+from stayline.service_life.answer import WITH_UNCERTAINTY, service_sentences
 from stayline.sn.analyses.posteriors import what_is_left_out
 from stayline.sn.fields.field import SnField
 from stayline.tendon.analyses.life.summary import Failure, Life, TendonLifeSummary
 
 
-def answer(summary: TendonLifeSummary, field: SnField, predictive_floor: float) -> str:
-    """State the life at the smallest probability, and the probability at the first age."""
-    parts = []
+def answer(summary: TendonLifeSummary, field: SnField, predictive_floor: float, *, is_uncertain: bool = False) -> str:
+    """State any service's verdict, the life at the smallest probability, and the probability at the first age."""
+    parts = service_sentences(summary.service, "tendon", has_record=bool(summary.history)) if summary.service else []
     if summary.life:
         first = min(summary.life, key=lambda life: life.probability)
         parts += _posterior_life(first, summary) if summary.models else _life(first, summary)
@@ -16,6 +27,8 @@ def answer(summary: TendonLifeSummary, field: SnField, predictive_floor: float) 
         parts.append(_failure(summary.failure[0], predictive_floor))
     if not parts:
         return "The tables give the distribution of the tendon's life."
+    if is_uncertain:
+        parts.append(WITH_UNCERTAINTY)
     return sentences([*parts, "" if summary.models else what_is_left_out(field, is_bounded=bool(summary.confidence))])
 
 
@@ -54,12 +67,16 @@ def _posterior_life(life: Life, summary: TendonLifeSummary) -> list[str]:
 def _failure(row: Failure, predictive_floor: float) -> str:
     bound = row.confidence_bound or 0
     caveat = (
-        f", and the tests cannot exclude {'a certain failure' if bound > 0.999 else chance(bound)}" if bound else ""
+        f", and the tests cannot exclude {'a certain failure' if bound > 0.999 else chance(bound)}"
+        if bound >= LEAST_STATED
+        else ""
     )
     age = lifetime(row.cycles, row.years)
     if row.predictive is not None and row.predictive < predictive_floor:
         floor = chance(predictive_floor)
         return f"By {age} the probability over all the models is below about {floor}, the least that the fit resolves."
     if row.predictive is not None:
-        return f"By {age} the probability over all the models is {chance(row.predictive)}{caveat}."
+        return f"By {age} the probability over all the models is {stated_chance(row.predictive)}{caveat}."
+    if max(row.probability, row.interval[1]) < LEAST_STATED:
+        return f"By {age} the probability is {stated_chance(row.probability)}{caveat}."
     return f"By {age} the probability is {sampled_chance(row.probability, row.interval[1])}{caveat}."

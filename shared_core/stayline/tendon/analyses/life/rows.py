@@ -9,6 +9,7 @@ import numpy as np
 from stayline.numerics.hazard import Floats, reliability_index
 from stayline.sn.analyses.uncertainty import PessimisticLives
 from stayline.sn.ensemble.answers import Answers
+from stayline.tendon.analyses.life.calendar import Calendar
 from stayline.tendon.analyses.life.summary import Approximation, Asymptotic, Failure, Life
 from stayline.tendon.analyses.mixed_life import MixedDistribution
 from stayline.tendon.model import asymptotic
@@ -28,7 +29,7 @@ class Rows:
     confidence: float
     age: float
     """In cycles, which is 0 without a history."""
-    cycles_per_year: float | None
+    calendar: Calendar | None
 
     def lives(self, probabilities: Floats) -> Iterator[Life]:
         age = self.age
@@ -44,12 +45,12 @@ class Rows:
                 extras["confidence_bound"] = age + self.bootstrap.life(probability, remaining)
             if spread:
                 extras |= {"confidence_bound": age + spread.bound[row], "predictive": age + spread.predictive[row]}
-            if per_year := self.cycles_per_year:
-                extras |= {f"{name.removesuffix('_cycles')}_years": value / per_year for name, value in extras.items()}
-                extras |= {
-                    "years": (age + remaining) / per_year,
-                    "years_interval": [end / per_year for end in interval],
-                }
+            if self.calendar:
+                years_at = self.calendar.years_at
+                extras |= {f"{name}_years": years_at(extras[name]) for name in extras if name != "remaining_cycles"}
+                extras |= {"years": years_at(age + remaining), "years_interval": [years_at(end) for end in interval]}
+                if now := self.calendar.timeline.age or (age and years_at(age)):
+                    extras["remaining_years"] = max(extras["years"] - now, 0)
             exact = exact_bounds[row] if exact_bounds else None
             yield Life(probability=probability, cycles=age + remaining, interval=interval, bounds=exact, **extras)
 
@@ -59,8 +60,10 @@ class Rows:
         spread = self.posterior and self.posterior.probabilities(ahead, self.confidence)
         for row, (probability, low, high) in enumerate(zip(*self.distribution.failure(ahead), strict=True)):
             extras: dict[str, Any] = {}
-            if self.cycles_per_year:
-                extras["years"] = ages[row] / self.cycles_per_year
+            if self.calendar:
+                extras["years"] = float(
+                    f"{self.calendar.years_at(ages[row]):.14g}"
+                )  # An age asked in years stays whole.
             if self.bootstrap:
                 extras["confidence_bound"] = self.bootstrap.probability(ahead[row], probability)
             if spread:

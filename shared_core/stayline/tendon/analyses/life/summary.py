@@ -3,6 +3,7 @@
 from typing import TypeAlias
 
 from stayline.core.schema import Model, Sparse, Unbounded
+from stayline.service_life.summary import ServiceSummary
 from stayline.sn.analyses.posteriors import ModelAnswer
 
 Span: TypeAlias = tuple[Unbounded, Unbounded]
@@ -37,7 +38,7 @@ class Life(Sparse):
     remaining_cycles: Unbounded = None
     """The life that remains after the `history`, in cycles."""
     remaining_years: Unbounded = None
-    """The life that remains after the `history`, in years."""
+    """The life that remains after the `history` or the `service` so far, in years."""
 
 
 class Failure(Sparse):
@@ -110,6 +111,8 @@ class Asymptotic(Model):
 class TendonLifeSummary(Sparse):
     """The summary of `tendon.life`."""
 
+    service: ServiceSummary | None = None
+    """With a `service`, the probabilities now and at the end of the design life, and the years to any target."""
     life: list[Life]
     """The tendon's life at each of `probabilities`."""
     failure: list[Failure]
@@ -131,6 +134,6 @@ class TendonLifeSummary(Sparse):
     history: Record | None = None
     """The recorded breaks are compared with the field, if a `history` is given."""
     shared_factor: SharedFactor | None = None
-    """The shared factor given the breaks, if there are both a `history` and a `shared_sigma_log10`."""
+    """The shared factor given the breaks, with a `history`, a `shared_sigma_log10` and no model uncertainty."""
     asymptotic: Asymptotic | None = None
     """The Poisson and Gumbel hand methods are given if they were asked for."""

@@ -128,6 +128,10 @@ class Lives:
         logs = log_remaining_lives(self._tables, mixture.first_stage, mixture.paths.added_hazards, hazards, readings)
         return logs + mixture.sigma * self.scores[..., None]
 
+    def typical_logs(self) -> Floats:
+        """The log of the remaining life by field and score, at the middle one of the factor's values."""
+        return self.conditional[:, len(self.scores[0]) // 2]
+
     def likeliest(self, field: int) -> tuple[float, Floats]:
         """The most probable `ln f` under one field, and the log of the remaining life at each score given that."""
         if not self._mixture.tendon.history:
