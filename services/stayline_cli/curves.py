@@ -10,7 +10,7 @@ from stayline_cli.options import AsJson, print_json
 if TYPE_CHECKING:
     from stayline.sn.fields.design_curves import DesignCurve
 
-_COLUMNS = ["Curve", "Environment", "Slopes", "MPa at 2e6", "Knee (cycles)", "Threshold (MPa)", "Sources"]
+_COLUMNS = ["Curve", "Environment", "Slopes", "MPa at 2e6", "Knee", "Threshold (MPa)", "Sources"]
 
 
 def curves(
@@ -27,15 +27,18 @@ def curves(
         print_json([curve.model_dump() for curve in found])
         return
     for (name, covers), own in groupby(found, lambda curve: (curve.standard, curve.covers)):
-        print_sheet(Sheet(f"{name}  {covers}", _COLUMNS, [_row(curve) for curve in own]), unbroken=_COLUMNS[:2])
-    print("Sources counts the public transcriptions that agree. The standards themselves were not seen.")
+        columns = [column for column in zip(_COLUMNS, *map(_row, own), strict=True) if any(column[1:])]
+        head, *rows = (list(row) for row in zip(*columns, strict=True))
+        print_sheet(Sheet(f"{name}  {covers}", head, rows), unbroken=[*_COLUMNS[:3], "Knee", "Sources"])
+    print("Knees are in cycles. A curve with no strength at 2e6 cycles needs a category.")
+    print("Sources counts the public transcriptions that agree. The standards were not seen.")
 
 
 def _row(curve: "DesignCurve") -> list[str]:
     from stayline import sn
     from stayline.core.words import number
 
-    strength = "category"
+    strength = ""
     if curve.upper_log10_intercept:
         names = curve.model_dump(include={"standard", "curve", "environment"})
         strength = number(sn.CodeCurve(**names, use_threshold=False).as_piecewise().stress_on_curve(0.0, 2e6), 3)

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from stayline.reports.description import Description
-from stayline.reports.sheets import Sheet, of_summary
+from stayline.reports.sheets import Sheet, described
 
 out = Console(markup=False, highlight=False, emoji=False)
 
@@ -44,7 +44,7 @@ def print_sheet(sheet: Sheet, unbroken: Collection[str] = ()) -> None:
 
 
 def print_result(result: Mapping[str, Any], description: Description | None = None) -> None:
-    for sheet in of_summary(result["summary"], description.units if description else {}):
+    for sheet in described(result["summary"], description):
         print_sheet(_fitted(sheet))
     out.print(result["answer"], style="bold")
     print_remarks(result)

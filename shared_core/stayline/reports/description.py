@@ -11,3 +11,5 @@ class Description:
     """How the answer is found, and what it assumes."""
     units: Mapping[str, str] = field(default_factory=dict)
     """Of the names in the summary that do not tell their own."""
+    least_probability: float = 0.0
+    """A smaller probability is shown only as being below this, where the inputs cannot bear out its digits."""

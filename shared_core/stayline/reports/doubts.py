@@ -7,6 +7,7 @@ calculation, and are usually far narrower. They therefore come last, under names
 from collections.abc import Collection, Iterable
 
 from stayline.core.words import chance
+from stayline.reports import service
 
 _AFTER_THE_ESTIMATE = (
     "confidence_bound",
@@ -22,7 +23,7 @@ _AFTER_THE_ESTIMATE = (
     "years_interval",
     "bounds",
 )
-_LABELS = {
+_LABELS = service.LABELS | {
     "interval": "Sampling error alone, 95%",
     "years_interval": "Sampling error alone, 95% (years)",
     "never_fails_interval": "Its sampling error alone, 95%",
@@ -33,6 +34,7 @@ _LABELS = {
     "product_interval": "Product: sampling error alone, 95%",
     "bounds": "Exact bracket",
     "confidence_bound": "{confidence} bound",
+    "service.failure_probability_bound": "Failure probability, {confidence} bound",
     "confidence_bound_years": "{confidence} bound (years)",
     "predictive_years": "Predictive (years)",
     # Where a name means something else, it is given with the name of its table.

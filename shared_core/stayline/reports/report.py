@@ -69,7 +69,7 @@ class Report:
             answer=result["answer"],
             warnings=result["warnings"],
             notes=result.get("notes", []),
-            results=sheets.of_summary(result["summary"], description.units),
+            results=sheets.described(result["summary"], description),
             method=description.method,
             inputs=sheets.of_params(origin.get("params", {})),
             sources=list(sources),
@@ -91,7 +91,7 @@ def notebook_view(result: Mapping[str, Any], description: Description | None, fi
         for spec in figures[:_MOST_FIGURES]
     ]
     title = description.title if description else result["kind"]
-    tables = sheets.of_summary(result["summary"], description.units if description else {})
+    tables = sheets.described(result["summary"], description)
     return _template("notebook.html").render(
         result=result, title=title, sheets=tables, images=images, left_out=len(figures) - len(images)
     )

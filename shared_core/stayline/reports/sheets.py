@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 from stayline.core.words import label, number, sentences, unit_of
-from stayline.reports import doubts
+from stayline.reports import doubts, service
+from stayline.reports.description import Description
 
 MOST_ROWS = 50
 _MOST_IN_A_CELL = 12
@@ -16,8 +18,9 @@ _NAMED = {"variables", "components", "levels", "loads", "tractions", "shares", "
 # In these, null is infinite. Elsewhere it means that the figure does not apply.
 _UNBOUNDED = re.compile(
     r"(remaining_)?(cycles|years)|repeats|\w+_(life|bound)|return_period|value|safety_index|on_curve"
-    r"|predictive(_years)?|confidence_bound_years"
+    r"|predictive(_years)?|confidence_bound_years|code_remaining_years|years_to_target"
 )
+_PROBABILITY = re.compile(r"(\w+_)?probability(_bound)?|predictive|confidence_bound|safety_index|never_fails")
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,41 @@ class Sheet:
     rows: list[list[str]]
     note: str = ""
     is_leading: bool = False
-    """Whether it sets a confidence bound beside an estimate. A page shows such a table directly under the answer."""
+    """Whether a page shows it directly under the answer, as it does a verdict or a bound beside its estimate."""
 
 
-def of_summary(summary: Mapping[str, Any], units: Mapping[str, str]) -> list[Sheet]:
-    """A result's summary, rounded for reading. `units` are those of the names that do not tell their own."""
-    found = _Writer(units, is_exact=False, confidence=summary.get("confidence")).sheets(summary, "", "")
-    if summary.get("weights"):
-        return _as_an_ensemble(list(found))
-    return list(found)
+def described(summary: Mapping[str, Any], description: Description | None) -> list[Sheet]:
+    """A summary as its analysis, if that is known, wants it shown."""
+    if description is None:
+        return of_summary(summary, {})
+    return of_summary(summary, description.units, description.least_probability)
+
+
+def of_summary(summary: Mapping[str, Any], units: Mapping[str, str], least_probability: float = 0.0) -> list[Sheet]:
+    """A result's summary, rounded for reading. The other arguments are those of its `Description`."""
+    writer = _Writer(
+        units,
+        is_exact=False,
+        confidence=summary.get("confidence"),
+        headings=service.verdict_labels(summary),
+        least_probability=least_probability,
+    )
+    if summary.get("service"):
+        return _in_service(summary, writer)
+    found = list(writer.sheets(summary, "", ""))
+    return _as_an_ensemble(found) if summary.get("weights") else found
+
+
+def _in_service(summary: Mapping[str, Any], writer: "_Writer") -> list[Sheet]:
+    """The service leads. The figures of the load applied once come after it, and say that this is what they are."""
+    verdicts = dict(summary["service"])
+    states = {"Now": verdicts.pop("now"), "At the end": verdicts.pop("end")}
+    leading = [*writer.sheets(verdicts, "service", service.SERVICE), writer.side_by_side(states, service.STATES)]
+    rest = {name: value for name, value in summary.items() if name not in ("service", "passes", "code_limit")}
+    facts, *others = writer.sheets(rest, "", "")
+    if "miner" in summary:
+        facts = replace(facts, title=service.ONE_REPEAT)
+    return [*(replace(sheet, is_leading=True) for sheet in leading), facts, *others]
 
 
 def _as_an_ensemble(found: list[Sheet]) -> list[Sheet]:
@@ -56,8 +85,18 @@ def of_params(params: Mapping[str, Any]) -> list[Sheet]:
 class _Writer:
     """Lays out nested JSON: plain values as a list of facts, and lists of objects as tables."""
 
-    def __init__(self, units: Mapping[str, str], *, is_exact: bool, confidence: float | None = None) -> None:
+    def __init__(
+        self,
+        units: Mapping[str, str],
+        *,
+        is_exact: bool,
+        confidence: float | None = None,
+        headings: Mapping[str, str] | None = None,
+        least_probability: float = 0.0,
+    ) -> None:
         self._units = units
+        self._headings = headings or {}
+        self._least_probability = least_probability
         self._is_exact = is_exact
         self._confidence = confidence
         self._explained: set[str] = set()
@@ -73,6 +112,19 @@ class _Writer:
             yield self._table(name, title, list(value.values()), list(value))
         else:
             yield from self._facts(value, name, title)
+
+    def side_by_side(self, cases: Mapping[str, Mapping[str, Any]], title: str) -> Sheet:
+        """A few cases as columns, with one row a figure."""
+        listed = list(cases.values())
+        keys = [key for key in dict.fromkeys(key for case in listed for key in case) if _fits_a_column(key, listed)]
+        rows = [
+            [
+                self._label(key, "service", listed),
+                *("" if case.get(key) is None else self._text(case[key], key) for case in listed),
+            ]
+            for key in keys
+        ]
+        return Sheet(title, ["", *cases], rows, self._legend(keys, "service"))
 
     def _facts(self, value: Mapping[str, Any], name: str, title: str) -> Iterator[Sheet]:
         shown = {key: item for key, item in value.items() if item not in ([], {}) and self._applies(key, item)}
@@ -122,6 +174,8 @@ class _Writer:
         text = label(key, known_units)
         if self._is_exact:
             return text
+        if key in self._headings:
+            return self._headings[key]
         if heading := doubts.label_of(key, within, self._confidence):
             unit = known_units.get(key, unit_of(key))
             text = f"{heading} ({unit})" if unit and not heading.endswith(")") else heading
@@ -141,6 +195,8 @@ class _Writer:
             is_span = len(value) == 2 and (
                 key.endswith(("interval", "bounds", "envelope", "tested_stress_range")) or None in value
             )
+            if is_span and None not in value and 0 < max(value) < self._least_probability:
+                return self._text(max(value), "probability")
             texts = [self._text(item, "") for item in value[: MOST_ROWS if self._is_exact else _MOST_IN_A_CELL]]
             if len(value) > len(texts):
                 texts.append(f"and {len(value) - len(texts)} more")
@@ -151,6 +207,11 @@ class _Writer:
             if value is None:
                 return ""
             return str(value) if key == "seed" else f"{value:,.12g}"
+        if least := self._least_probability:
+            if _PROBABILITY.fullmatch(key) and value and value < least:
+                return f"below {number(least)}"
+            if key.endswith("reliability_index") and value > (highest := -NormalDist().inv_cdf(least)):
+                return f"above {highest:.0f}"
         return number(value)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.schema import Confidence, Model, Positive
 from stayline.core.warning_codes import Code
-from stayline.core.words import about
+from stayline.core.words import LEAST_STATED, about
 from stayline.damage.analyses.answer import answer
 from stayline.damage.analyses.bootstrap import with_bootstrap
 from stayline.damage.analyses.exhibits import tables_and_figures
@@ -29,6 +30,7 @@ from stayline.load.model.blocks import MOST_ORDERED, Blocks
 from stayline.load.model.conversion import ToStress
 from stayline.load.model.spectra import Origin
 from stayline.load.model.tally import Counting
+from stayline.reports.description import Description
 from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.service_life.params import Service
 from stayline.sn.analyses.kept_posterior import KeptPosterior
@@ -138,6 +140,10 @@ class DamageAssess(Analysis[DamageParams]):
         "duration_years": 25,
         "at_years": [50],
     }
+
+    @classmethod
+    def description(cls) -> Description:
+        return replace(super().description(), least_probability=LEAST_STATED)
 
     def prepare(self) -> None:
         params = self.params

@@ -13,11 +13,12 @@ from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.schema import SMALLEST_PROBABILITY
 from stayline.core.seeds import setup_stream, shard_sizes, shard_stream
-from stayline.core.words import about
+from stayline.core.words import LEAST_STATED, about
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.chart import Spec
 from stayline.length.model.dependence_correction import SAMPLES_PER_PATH
 from stayline.numerics.hazard import Floats
+from stayline.reports.description import Description
 from stayline.service_life.figures import horizon_of, reliability_figure, reliability_table
 from stayline.service_life.model.life import ServiceLife
 from stayline.sn.analyses.posteriors import NO_POSTERIOR, about_draws, about_predictive, model_answers, posterior_of
@@ -87,6 +88,10 @@ class TendonLife(Analysis[TendonLifeParams]):
         "at_cycles": [350_000],
         "seed": 1,
     }
+
+    @classmethod
+    def description(cls) -> Description:
+        return replace(super().description(), least_probability=LEAST_STATED)
 
     def prepare(self) -> None:
         params = self.params
