@@ -11,9 +11,10 @@ from stayline.sn.fitting.specimens import Specimens
 
 _LEAST_SCATTER = 1e-5
 """Residuals smaller than this, in decades of life, are only the rounding of an exact line."""
+_FLATTEST_SLOPE = 1e-3
 _STEEPEST_SLOPE = 200
 _MOST_SCATTER = 5
-"""The greatest slope and deviation that a `Basquin` field accepts."""
+"""The bounds on the slope and the deviation that a `Basquin` field accepts."""
 _FLAT = 1e-5
 """The search has found a maximum if no slope of the log-likelihood, for each specimen, is steeper than this."""
 
@@ -38,7 +39,7 @@ def fit_basquin(specimens: Specimens) -> Basquin:
     sigma = scatter / best[2]
     life_at_centre, standardised_slope = start + best[:2] * sigma
     slope = -standardised_slope / spread
-    if slope <= 0:
+    if slope < _FLATTEST_SLOPE:
         raise FitError("life does not fall as stress rises in these tests; check the columns", field="data")
     if slope > _STEEPEST_SLOPE or sigma > _MOST_SCATTER:
         raise FitError(f"the tests give no usable line (slope {slope:.3g}, scatter {sigma:.3g} decades)", field="data")
