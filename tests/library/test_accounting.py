@@ -44,6 +44,8 @@ BEAM = {
     "target_cov": 0.1,
     "seed": 1,
 }
+SERVICE = {"repeats_per_year": 2, "age_years": 10, "design_life_years": 50}
+DOUBT = {"stress_cov": 0.1, "miner_cov": 0.3}
 CABLE = {"wires": 200, "length_m": 100, "stress_range": 300}
 LINES = stayline.run("sn.fit", example("sn.fit", model="ensemble", models=["basquin"], draws=400, seed=1))
 
@@ -169,6 +171,9 @@ OPTIONS = {
         "cycles_per_year": 1e4,
         "at_years": [30],
         "asymptotic": True,
+        "service": SERVICE,
+        "break_years": [5],
+        "model_uncertainty": DOUBT,
     },
     "tendon.endurance": _TENDON | {"cycles": 1e6, "qualification": {"stress_range": 280}},
     "load.rainflow": _COUNTING | {"slopes": [4], "bin_width": 5},
@@ -190,6 +195,8 @@ OPTIONS = {
         "marco_starkey": {"stress_range": [100], "exponent": [2]},
         "probabilities": [0.3],
         "at_years": [70],
+        "service": SERVICE,
+        "model_uncertainty": DOUBT,
     },
     "markov.fit": {
         "form": ["lives", "wide"],

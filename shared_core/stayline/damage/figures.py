@@ -31,7 +31,7 @@ def code_sum_figure(sums: pa.Table, service: ServiceSummary, subtitle: str) -> S
     limit = service.code_limit or 1.0
     span = np.array([0, 1.1 * max(totals[-1], limit)])
     x = axis("Age (years)", span=(0, ages[-1]))
-    chart = Chart("The code's check over time", x, axis("Miner's sum by the code", span=span), subtitle)
+    chart = Chart("The code's check over time", x, axis("Miner's sum by the code", span=span.tolist()), subtitle)
     chart.line("Sum from new", ages, totals, BLUE)
     chart.line("The code's limit", ages[[0, -1]], limit, VERMILION, dashed=True)
     if service.now.age_years:

@@ -71,7 +71,8 @@ def reliability_figure(table: pa.Table, service: ServiceSummary | None, confiden
         caption += "; failure is certain throughout" if is_certain else "; the index is off the scale throughout"
     title = "Age (years)" if table.column_names[0] == "years" else "Repeats of the load"
     x = axis(title, span=(0, ages[-1]))
-    chart = Chart("Reliability index over time", x, axis("Reliability index, cumulative from new", span=span), caption)
+    y = axis("Reliability index, cumulative from new", span=span.tolist())
+    chart = Chart("Reliability index over time", x, y, caption)
     for name, indices in curves.items():
         label, colour = styles[name]
         chart.line(label, ages, indices, colour)

@@ -1,6 +1,6 @@
 """A detail apart from its load: its S-N fields and its rule of damage, ready to be tried under any stresses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -77,13 +77,13 @@ class Detail:
     def has_order_effect(self) -> bool:
         return self.asked.rule == "probability" or bool(self.asked.marco_starkey)
 
-    def code_sum(self, load: Load, greatest: Sequence[float] = (0.0, 0.0)) -> float:
+    def code_sum(self, load: Load, greatest: Iterable[float] = (0.0, 0.0)) -> float:
         """`sum n / N(gamma_ff gamma_mf s)`, on the code's own curve whatever the variant."""
         factor = self.asked.gamma_ff * self.asked.gamma_mf
         parts = zip(self.fields, load, greatest, strict=False)
         return float(sum(Miner(field, blocks, None, most).damages(None, factor).sum() for field, blocks, most in parts))
 
-    def rule(self, load: Load, greatest: Sequence[float] = (0.0, 0.0)) -> MinerRule:
+    def rule(self, load: Load, greatest: Iterable[float] = (0.0, 0.0)) -> MinerRule:
         """The rule of damage under one field."""
         asked = self.asked
         fields = self.fields
@@ -114,7 +114,7 @@ class Detail:
         ]
         return RulesByDraw(self.draws, load[0], self.asked, shear)
 
-    def lives(self, load: Load, greatest: Sequence[float] = (0.0, 0.0)) -> LivesByDraw:
+    def lives(self, load: Load, greatest: Iterable[float] = (0.0, 0.0)) -> LivesByDraw:
         """The distribution of life in repeats of a load, as a table with one row a draw, or one row for one field."""
         if self.draws:
             return self.rules_by_draw(load).repeats
