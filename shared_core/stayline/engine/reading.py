@@ -24,7 +24,7 @@ def read(table: TableLike, kind: str = "table", **options: Any) -> Dataset:
 
     Args:
         table: A path, a DataFrame, an Arrow table, a dict of arrays or one array.
-        kind: `sn_tests`, `spectrum`, `signal`, or `table` for any columns.
+        kind: `sn_tests`, `spectrum`, `signal`, `vehicles`, or `table` for any columns.
     """
     if (local := LocalTable.of(table)) is None:
         raise InputError("must be a path, a DataFrame, an Arrow table, a dict of arrays or one array", field="table")

@@ -15,13 +15,14 @@ from stayline.tables.formats.sheets import SheetSource
 from stayline.tables.formats.signatures import Format
 from stayline.tables.formats.text import TextFile
 from stayline.tables.formats.workspace import Allowance, Workspace
-from stayline.tables.kinds import SIGNAL, SPECTRUM, Kind
+from stayline.tables.kinds import SIGNAL, SPECTRUM, VEHICLES, Kind
 from stayline.tables.meaning.laboratory.reading import LaboratoryReading
 from stayline.tables.meaning.plain import PlainReading
 from stayline.tables.meaning.reading import Reading
 from stayline.tables.meaning.records.signals import SignalReading
 from stayline.tables.meaning.roles import RoleReading
 from stayline.tables.meaning.spectra.reading import SpectrumReading
+from stayline.tables.meaning.vehicles import VehicleReading
 from stayline.tables.options import Options
 from stayline.tables.sources import UNITS_KEY, ParquetSource, Source
 
@@ -54,6 +55,8 @@ def read(source: Source, kind: Kind) -> Reading:
         return RoleReading(source, kind)
     if kind is SIGNAL:
         return SignalReading(source, kind)
+    if kind is VEHICLES:
+        return VehicleReading(source, kind)
     return PlainReading(source, kind)
 
 

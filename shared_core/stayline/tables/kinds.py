@@ -63,9 +63,10 @@ SPECTRUM = Kind(
     may_be_empty=True,
 )
 SIGNAL = Kind("signal", 10_000_000_000, may_be_empty=True)
+VEHICLES = Kind("vehicles", 1_000_000_000)
 TABLE = Kind("table", 1_000_000)
 
-KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, SIGNAL, TABLE)}
+KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, SIGNAL, VEHICLES, TABLE)}
 
 
 def kind_of(name: str) -> Kind:

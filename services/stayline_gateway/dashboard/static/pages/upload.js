@@ -8,6 +8,7 @@ const KINDS = [
   ["sn_tests", "Fatigue tests"],
   ["spectrum", "Spectrum of stress ranges"],
   ["signal", "Monitored signal"],
+  ["vehicles", "Weigh-in-motion records"],
   ["table", "Any other table"],
 ];
 const STRESS = { MPa: 1, ksi: 6.894757293168361, GPa: 1000 };
@@ -27,6 +28,7 @@ const ROLES_OF = {
   sn_tests: ["stress_range", "cycles", "runout", "length_m", "count"],
   spectrum: ["stress_range", "cycles", "mean_stress"],
   signal: ["time"],
+  vehicles: [],
   table: [],
 };
 // The hints that only one kind takes, which a reading as any table must go without.
