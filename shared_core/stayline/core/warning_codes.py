@@ -135,6 +135,12 @@ class Code(StrEnum):
     # Loads, damage and channels
     CYCLES_NOT_LISTED = auto()
     """A channel has too many cycles to list one by one. Its table `spectrum` still holds them all."""
+    CUT_SHORT = auto()
+    """An influence line or a transfer function ends where it still matters, and is taken as 0 beyond."""
+    VEHICLES_OVERLAP = auto()
+    """Each vehicle crosses alone, but the line is so long or the traffic so dense that several would share it."""
+    NOT_A_DAMAGE_MODEL = auto()
+    """The standard means this traffic model for its greatest range, and not for a sum of damage."""
     BINS_WIDENED = auto()
     """The given `bin_width` would make over 1,024 bins, and was doubled until it did not."""
     ABOVE_STRENGTH = auto()

@@ -15,6 +15,8 @@ _UNITS = {
     "m": r"\w+_m",
     "mm": r"\w+_mm",
     "mm²": r"\w+_mm2",
+    "mm³": r"\w+_mm3",
+    "kN": r"\w+_kn",
     "Hz": r"\w+_hz",
     "cycles": r"(mean|miner)_life|cycle_limits?",
     "years": r"return_periods?|(duration|age)_years",
@@ -27,6 +29,7 @@ _SPELT = {
     "dff": "DFF",
     "ma": "MA",
     "miner": "Miner",
+    "psd": "PSD",
     "runout": "run-out",
     "runouts": "run-outs",
     "sd": "standard deviation",
@@ -57,7 +60,7 @@ def label(name: str, units: Mapping[str, str] | None = None) -> str:
     unit = (units or {}).get(name, unit_of(name))
     words = " ".join(
         _SPELT.get(word, word)
-        for word in re.sub(r"_(m|mm|mm2|hz)$|(?<=duration)_years|(?<=age)_years", "", name).split("_")
+        for word in re.sub(r"_(m|mm|mm2|mm3|kn|hz)$|(?<=duration)_years|(?<=age)_years", "", name).split("_")
     )
     # Symbols keep their case.
     text = _WHOLE.get(name) or (name if re.fullmatch(r"[a-z]\d?|su|s_inf|k_s", name) else words[:1].upper() + words[1:])
