@@ -1,13 +1,17 @@
-"""Figures of counted loads: the exceedance spectrum and the range-mean matrix."""
+"""Figures of loads: spectra, the range-mean matrix, a vehicle's passage, and densities and seas."""
 
 import numpy as np
 import pyarrow as pa
 
-from stayline.engine.chart import BLUE, VERMILION, Chart, Spec, axis, log_span
+from stayline.core.words import about
+from stayline.engine.chart import BLACK, BLUE, PALETTE, SKY, VERMILION, Chart, Spec, axis, log_span
 from stayline.numerics.hazard import Floats
 
 _MOST_STEPS = 300
 """Drawn in a spectrum. More would enlarge the figure's data without showing."""
+_MOST_STRETCHES = 600
+"""Of a long curve: about one for each pixel."""
+_MOST_BARS = 20
 
 
 def _range_title(unit: str) -> str:
@@ -53,3 +57,102 @@ def matrix_figure(matrix: pa.Table, subtitle: str, unit: str) -> Spec:
         "color": {**shade, "legend": {"title": "Cycles", "orient": "right", "format": ",~g"}},
     }
     return spec | {"layer": [{"data": {"values": matrix.to_pylist()}, "mark": "rect", "encoding": encoding}]}
+
+
+def influence_figure(positions: Floats, ordinates: Floats) -> Spec:
+    """The static stress under 1 kN, against the place of that load."""
+    chart = Chart("Influence line", axis("Position of the load (m)"), axis("Stress (MPa per kN)"), "Static")
+    positions, ordinates = _outline(positions, ordinates)
+    chart.band("Stress under 1 kN", positions, 0.0, ordinates, BLUE, opacity=0.15)
+    chart.line("Stress under 1 kN", positions, ordinates, BLUE)
+    return chart.spec()
+
+
+def passage_figure(places: Floats, stresses: Floats, vehicle: str) -> Spec:
+    """The stress as one vehicle crosses, with the two ends of its greatest range."""
+    subtitle = f"{vehicle}, which gives the greatest range"
+    chart = Chart("Passage", axis("Position of the first axle (m)"), axis("Stress (MPa)"), subtitle)
+    chart.line("Stress", *_outline(places, stresses), BLUE)
+    ends = [stresses.argmax(), stresses.argmin()]
+    chart.points(f"Range of {about(np.ptp(stresses))} MPa", places[ends], stresses[ends], VERMILION, size=70)
+    return chart.spec()
+
+
+def shares_figure(names: list[str], slopes: list[float], shares: Floats) -> Spec:
+    """Each vehicle's share of the damage, from a row of `shares` for each vehicle and a column for each slope."""
+    shown = np.sort(np.argsort(-shares[:, 0], kind="stable")[:_MOST_BARS])
+    subtitle = "On a curve of one slope" + (f"; the {_MOST_BARS} greatest" if len(shown) < len(names) else "")
+    spec = Chart("Shares of the damage", {}, {}, subtitle).spec()
+    spec["config"]["range"]["category"] = list(PALETTE)
+    # Vehicles of one name must not share a bar.
+    labels = [name if names.count(name) == 1 else f"{name} ({row + 1})" for row, name in enumerate(names)]
+    rows = [
+        {"vehicle": labels[row], "slope": f"Slope {slope:g}", "share": float(share)}
+        for row in shown
+        for slope, share in dict(zip(slopes, shares[row], strict=True)).items()
+    ]
+    encoding = {
+        "y": {"field": "vehicle", "type": "nominal", "sort": None, "axis": {"title": None}},
+        "yOffset": {"field": "slope", "sort": None},
+        "x": {"field": "share", "type": "quantitative", "axis": {"title": "Share of the damage", "format": ".0%"}},
+        "color": {"field": "slope", "type": "nominal", "sort": None},
+    }
+    return spec | {"layer": [{"data": {"values": rows}, "mark": "bar", "encoding": encoding}]}
+
+
+def exceedance_figure(ranges: Floats, curves: dict[str, Floats], subtitle: str) -> Spec:
+    """Cycles above each range by some methods. The first is the one that was used, and the others are dashed."""
+    chosen = next(iter(curves.values()))
+    x = axis("Cycles above the range", log=True, span=log_span(chosen, margin=0.02))
+    chart = Chart("Spectrum", x, axis("Stress range (MPa)", span=(0, 1.05 * ranges.max())), subtitle)
+    for (label, cycles), colour in zip(curves.items(), PALETTE, strict=False):
+        chart.line(label, cycles, ranges, colour, dashed=cycles is not chosen)
+    return chart.spec()
+
+
+def density_figure(frequencies: Floats, densities: Floats) -> Spec:
+    """The spectral density of the stress, as it was understood."""
+    y = axis("Density (MPa²/Hz)", span=(0, 1.05 * densities.max()))
+    chart = Chart("Spectral density", axis("Frequency (Hz)"), y, "One-sided")
+    frequencies, densities = _outline(frequencies, densities)
+    chart.band("Density of the stress", frequencies, 0.0, densities, BLUE, opacity=0.15)
+    chart.line("Density of the stress", frequencies, densities, BLUE)
+    return chart.spec()
+
+
+def transfer_figure(frequencies: Floats, amplitudes: Floats, wave_frequencies: Floats, wave_density: Floats) -> Spec:
+    """The transfer function over the shape of the waves' mean density, which shows whether it covers them."""
+    y = axis("Stress per metre of wave (MPa/m)", span=(0, 1.05 * amplitudes.max()))
+    chart = Chart("Transfer function", axis("Frequency (Hz)"), y)
+    shape = wave_density * amplitudes.max() / (wave_density.max() or 1.0)
+    chart.band("Mean density of the waves, to no scale", wave_frequencies, 0.0, shape, SKY)
+    chart.line("Transfer function", *_outline(frequencies, amplitudes), VERMILION)
+    return chart.spec()
+
+
+def sea_states_figure(peak_periods: Floats, heights: Floats, shares: Floats, slope: float) -> Spec:
+    """The scatter diagram, with a disc for each state's share of the damage."""
+    x = axis("Peak period (s)", span=(0.85 * peak_periods.min(), 1.1 * peak_periods.max()))
+    y = axis("Significant wave height (m)", span=(0, 1.15 * heights.max()))
+    chart = Chart("Sea states", x, y, f"A disc's area is the state's share of the damage, at a slope of {slope:g}")
+    chart.points("Sea state", peak_periods, heights, BLACK, size=8)
+    spec = chart.spec()
+    rows = pa.table({"x": peak_periods, "y": heights, "share": shares}).to_pylist()
+    legend = {"title": "Share", "orient": "right", "columns": 1, "format": ".2~%", "symbolType": "circle"}
+    encoding = {
+        "x": {"field": "x", **x},
+        "y": {"field": "y", **y},
+        "size": {"field": "share", "type": "quantitative", "scale": {"range": [0, 1200]}, "legend": legend},
+    }
+    discs = {"data": {"values": rows}, "mark": {"type": "circle", "color": BLUE, "opacity": 0.45}, "encoding": encoding}
+    return spec | {"layer": [discs, *spec["layer"]]}
+
+
+def _outline(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """A long curve thinned to its ends and to the highest and lowest point of each stretch, so every peak survives."""
+    if len(x) <= 2 * _MOST_STRETCHES:
+        return x, y
+    stretches = np.array_split(np.arange(len(x)), _MOST_STRETCHES)
+    extremes = [rows[pick(y[rows])] for rows in stretches for pick in (np.argmin, np.argmax)]
+    kept = np.unique([0, *extremes, len(x) - 1])
+    return x[kept], y[kept]

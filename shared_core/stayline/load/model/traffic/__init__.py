@@ -1,0 +1,1 @@
+"""Vehicles, influence lines, and the stress cycles of a passage."""
