@@ -13,6 +13,8 @@ from stayline.fem.analyses.life.analysis import FemLife
 from stayline.length.analyses.dependence import LengthDependence
 from stayline.length.analyses.fit import LengthFit
 from stayline.load.analyses.rainflow import Rainflow
+from stayline.load.analyses.spectral.analysis import Spectral
+from stayline.load.analyses.traffic.analysis import Traffic
 from stayline.markov.analyses.fit.analysis import MarkovFit
 from stayline.markov.analyses.life.analysis import MarkovLife
 from stayline.sn.analyses.fit.analysis import SnFit
@@ -35,6 +37,8 @@ _ALL: tuple[type[Analysis[Any]], ...] = (
     TendonLife,
     TendonEndurance,
     Rainflow,
+    Traffic,
+    Spectral,
     DamageAssess,
     MarkovFit,
     MarkovLife,
