@@ -11,6 +11,7 @@ SUITES = (
     "coverage",
     "unknown_model",
     "counting",
+    "traffic",
     "reading",
     "markov",
     "systems",
