@@ -6,6 +6,7 @@ import pytest
 
 import stayline
 from stayline import damage, examples, length, load, sn, tendon
+from stayline.examples.lorries import synthetic_records
 from stayline.registry import ANALYSES
 from stayline_client import JobFailedError
 from tests.fields import EC3
@@ -75,3 +76,12 @@ def test_progress_is_reported(client):
     shares = []
     client.compute("tendon.life", ANALYSES["tendon.life"].example, on_progress=shares.append)
     assert (shares[-1], shares) == (1, sorted(shares))
+
+
+def test_a_file_of_vehicles_gives_the_same_on_a_server(client, tmp_path):
+    pd.DataFrame(synthetic_records(150, days=7)).to_csv(file := tmp_path / "weighed.csv", index=False)
+    line = {"position_m": [0, 10, 20], "stress_per_kn": [0, 0.16, 0]}
+    request = {"influence_line": line, "model": "wim", "records": file}
+    served = client.compute("load.traffic", request)
+    assert served.summary == stayline.run("load.traffic", request).summary
+    assert served.vehicles_per_year == pytest.approx(150 / 7 * 365.25, rel=0.03)

@@ -9,6 +9,7 @@ import pytest
 
 import stayline
 from stayline import examples
+from stayline.examples.lorries import synthetic_records
 from stayline.registry import ANALYSES
 from tests.fields import BASQUIN, CASTILLO, EC3
 
@@ -46,6 +47,10 @@ BEAM = {
 }
 SERVICE = {"repeats_per_year": 2, "age_years": 10, "design_life_years": 50}
 DOUBT = {"stress_cov": 0.1, "miner_cov": 0.3}
+INFLUENCE = table(position_m=[0, 10, 20, 28, 40], stress_per_kn=[0, 0.16, 0, -0.04, 0])
+WEIGHED = table(**{name: cells.tolist() for name, cells in synthetic_records(40, days=7).items() if name != "time"})
+DENSITY = table(frequency_hz=[0.1, 0.5, 2], density=[100, 300, 10])
+WEIBULL = {"shape": 0.8, "max_range": 200, "cycles": 1e8}
 CABLE = {"wires": 200, "length_m": 100, "stress_range": 300}
 LINES = stayline.run("sn.fit", example("sn.fit", model="ensemble", models=["basquin"], draws=400, seed=1))
 
@@ -77,6 +82,12 @@ REQUESTS = {
         example("tendon.endurance", "qualification", samples=1000, probabilities=[0.5], spectrum=BLOCKS)
     ],
     "load.rainflow": [example("load.rainflow"), example("load.rainflow", slopes=[])],
+    "load.traffic": [
+        example("load.traffic"),
+        {"influence_line": INFLUENCE, "model": "rail", "traffic": "standard"},
+        {"influence_line": INFLUENCE, "model": "wim", "records": WEIGHED, "duration_years": 0.1},
+    ],
+    "load.spectral": [example("load.spectral"), {"psd": DENSITY}, {"weibull": WEIBULL}],
     "damage.assess": [
         example("damage.assess"),
         {"field": EC3, "signal": RECORD},
@@ -177,6 +188,38 @@ OPTIONS = {
     },
     "tendon.endurance": _TENDON | {"cycles": 1e6, "qualification": {"stress_range": 280}},
     "load.rainflow": _COUNTING | {"slopes": [4], "bin_width": 5},
+    "load.traffic": _TO_STRESS
+    | {
+        "slopes": [4],
+        "equivalent_cycles": 1e7,
+        "influence_line": table(position_m=[0, 5, 10], stress_per_kn=[0, 0.1, 0]),
+        "beam": {"spans_m": [20], "section_m": 10},
+        "section_modulus_mm3": 2e7,
+        "traffic": "light",
+        "vehicles_per_year": 1e4,
+        "trains_per_day": {"5": 10},
+        "million_tonnes_per_year": 10,
+        "second_vehicle": True,
+        "vehicles": [{"loads_kn": [100], "per_year": 1e4}],
+        "records": table(load_1_kn=[100, 120]),
+        "duration_years": 2,
+        "load_unit": "t",
+        "spacing_unit": "ft",
+        "invalid_records": "skip",
+        "direction": "both",
+        "dynamic_factor": 1.2,
+    },
+    "load.spectral": {
+        "slopes": [4],
+        "equivalent_cycles": 1e7,
+        "psd": table(frequency_hz=[1, 2], density=[50, 50]),
+        "sea_states": table(hs_m=[2], tp_s=[8], share=[1]),
+        "transfer_function": table(frequency_hz=[0, 1], stress_per_m=[9, 9]),
+        "gamma": 2,
+        "weibull": WEIBULL | {"shape": 1},
+        "method": "narrow_band",
+        "duration_years": 3,
+    },
     "damage.assess": _COUNTING
     | {
         "field": BASQUIN,

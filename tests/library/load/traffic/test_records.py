@@ -87,14 +87,6 @@ def test_shards_and_batches_change_nothing(monkeypatch):
     assert [cycles @ ranges**slope for slope in (0, 3, 5)] == pytest.approx([whole.cycles, *whole.moments], rel=1e-9)
 
 
-def test_a_file_gives_the_same_on_a_service(tmp_path, client):
-    pyarrow.csv.write_csv(pa.table(RECORDS), file := tmp_path / "weighed.csv")
-    request = {"influence_line": LINE, "model": "wim", "records": file}
-    served = client.compute("load.traffic", request)
-    assert served.summary == stayline.run("load.traffic", request).summary
-    assert served.vehicles_per_year == pytest.approx(150 / 7 * 365.25, rel=0.03)
-
-
 HOURLY = np.datetime64("2025-03-03T00:10:00") + np.arange(240) * np.timedelta64(3600, "s")
 SAME = {"load_1_kn": np.full(240, 100.0)}
 

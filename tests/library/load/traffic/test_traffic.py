@@ -128,9 +128,8 @@ def test_a_file_may_have_a_row_of_units_or_be_given_names_and_a_scale(tmp_path):
     ],
 )
 def test_a_doubtful_line_is_warned_of(columns, code, quoted):
-    warning = load.traffic(influence_line=columns, **OWN).warnings[0]
-    assert warning["code"] == code
-    assert quoted in warning["message"]
+    warnings = load.traffic(influence_line=columns, **OWN).warnings
+    assert any(warning["code"] == code and quoted in warning["message"] for warning in warnings), warnings
 
 
 def test_a_jump_that_is_spelt_out_needs_no_warning():

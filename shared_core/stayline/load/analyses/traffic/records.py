@@ -161,6 +161,8 @@ class Records:
             raise InputError(f"has no vehicle: {self.columns.count!r} is 0 in every row", field="records")
         self._inputs.inherited_warnings += [*seen.warnings, *self._doubts(seen)]
         self._inputs.notes += [f"records: {note}" for note in seen.notes]
+        if self._params.invalid_records == "skip" and not seen.skipped:
+            self._inputs.notes.append("invalid_records has no effect: every record is valid.")
         doubt_light_axles(seen.heaviest_axle, self._inputs)
 
         counted = tally.passages.sum()
