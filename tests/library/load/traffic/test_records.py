@@ -1,8 +1,6 @@
 """Weigh-in-motion records: their layouts, units, faults and duration."""
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 import pytest
 
 import stayline

@@ -97,7 +97,7 @@ class TrafficParams(MomentOptions):
     """
     vehicles_per_year: PerYear | None = None
     """The number of lorries in the lane in a year. With `rail` or `wim`, the traffic is scaled to this number."""
-    trains_per_day: Annotated[dict[TrainType, Annotated[Number, Field(ge=0, le=1e4)]], Field(min_length=1)] | None = (
+    trains_per_day: Annotated[dict[TrainType, Annotated[Number, Field(ge=0, le=1e4)]], Field(min_length=1, max_length=12)] | None = (
         None
     )
     """Your own mix of the Eurocode's trains, in place of `traffic`: the daily number of each type, from 1 to 12."""
