@@ -12,6 +12,9 @@ from stayline.engine.result import Result
 from stayline.length.model.arma import Arma
 from stayline.length.model.strength import Strength
 from stayline.length.model.stress_law import StressLaw
+from stayline.service_life.model.uncertainty import ModelUncertainty
+from stayline.service_life.params import Service
+from stayline.service_life.summary import ServiceSummary
 from stayline.sn.analyses.posteriors import ModelAnswer
 from stayline.sn.fields.field import SnField
 from stayline.tendon.analyses.endurance.params import Qualification
@@ -41,6 +44,8 @@ class EnduranceResult(Result):
 class LifeResult(Result):
     """The result of `tendon.life`."""
 
+    service: ServiceSummary | None
+    """With a `service`, the probabilities now and at the end of the design life, and the years to any target."""
     life: list[Life]
     """The tendon's life at each of `probabilities`."""
     failure: list[Failure]
@@ -64,7 +69,7 @@ class LifeResult(Result):
     history: Record | None
     """The recorded breaks are compared with the field, if a `history` is given."""
     shared_factor: SharedFactor | None
-    """The shared factor given the breaks, if there are both a `history` and a `shared_sigma_log10`."""
+    """The shared factor given the breaks, with a `history`, a `shared_sigma_log10` and no model uncertainty."""
     asymptotic: Asymptotic | None
     """The Poisson and Gumbel hand methods are given if they were asked for."""
 
@@ -166,6 +171,9 @@ def life(
     samples: int = 1000000,
     stress_range: float | None = None,
     history: History | Mapping[str, Any] | None = None,
+    service: Service | Mapping[str, Any] | None = None,
+    break_years: Sequence[float] | NDArray[Any] | None = None,
+    model_uncertainty: ModelUncertainty | Mapping[str, Any] | None = None,
     at_cycles: Sequence[float] | NDArray[Any] = [],
     cycles_per_year: float | None = None,
     at_years: Sequence[float] | NDArray[Any] = [],
@@ -179,8 +187,9 @@ def life(
     An interval covers sampling alone. A confidence bound covers the scarcity of the tests: from an ensemble also
     the choice among its models, and from a bootstrap not. Under an ensemble, each draw's life is found from
     tabulated clocks, and corrected by one simulation; all of a tendon's wires have the same draw. A shared factor
-    multiplies all their lives alike, and recorded breaks update both. Friction, bending and corrosion are not
-    modelled.
+    multiplies all their lives alike, and recorded breaks update both. A model uncertainty adds lognormal factors of
+    mean 1 on the stresses and on the lives, which the breaks update too. A service turns cycles into years at its
+    rate and growth. Friction, bending and corrosion are not modelled.
 
     Args:
         wires: The number of wires, which lie in parallel and share the load equally.
@@ -209,6 +218,13 @@ def life(
         stress_range: The stress range in each wire, in MPa, while none is broken. Give this or a `spectrum`.
         history: The wire breaks recorded so far. Lives are then conditional on them, and still counted from new.
             Keys: break_cycles, age_cycles.
+        service: The tendon's age, its design life, and how often the load comes. A repeat of a `stress_range` is
+            one cycle. Keys: age_years, design_life_years, growth, past, target_index, repeats_per_day,
+            repeats_per_year.
+        break_years: With a `service`, the tendon's age in years at each wire break so far, in place of a `history`.
+            An empty list says that no wire has broken.
+        model_uncertainty: The doubt in the stresses and in Miner's rule, which all the wires share. It enters every
+            probability and life. Keys: stress_cov, miner_cov.
         at_cycles: The ages, in cycles from new, at which to give the probability of failure.
         cycles_per_year: The number of load cycles in a year. By default it is that of a counted record or a live
             channel.

@@ -97,9 +97,9 @@ class TrafficParams(MomentOptions):
     """
     vehicles_per_year: PerYear | None = None
     """The number of lorries in the lane in a year. With `rail` or `wim`, the traffic is scaled to this number."""
-    trains_per_day: Annotated[dict[TrainType, Annotated[Number, Field(ge=0, le=1e4)]], Field(min_length=1, max_length=12)] | None = (
-        None
-    )
+    trains_per_day: (
+        Annotated[dict[TrainType, Annotated[Number, Field(ge=0, le=1e4)]], Field(min_length=1, max_length=12)] | None
+    ) = None
     """Your own mix of the Eurocode's trains, in place of `traffic`: the daily number of each type, from 1 to 12."""
     million_tonnes_per_year: Annotated[Number, Field(ge=1e-3, le=1000)] | None = None
     """The tonnage on the track, to which the trains are scaled. The standard's mixes carry about 25."""
