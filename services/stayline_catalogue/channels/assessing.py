@@ -17,7 +17,6 @@ from stayline.damage.analyses.posterior import PosteriorAssessment
 from stayline.damage.model.assessment import Assessment
 from stayline.damage.model.miner import Miner
 from stayline.damage.model.options import Factors, Questions
-from stayline.damage.model.summary import DamageLife, DamageSummary
 from stayline.load.model.blocks import Blocks
 from stayline.load.model.conversion import Conversion
 from stayline.load.model.range_bins import RangeBins
@@ -27,11 +26,10 @@ from stayline.sn.analyses.kept_posterior import KeptPosterior
 from stayline.sn.fields.field import SnField
 from stayline_catalogue.channels.records import Channel
 from stayline_catalogue.channels.settings import ChannelSettings
+from stayline_catalogue.channels.verdicts import Verdict
 
 _CONFIDENCE = 0.95
 """Of the bounds that an ensemble gives."""
-_DEFAULT_LIFE_PROBABILITY = 0.05
-"""The probability of failure to which the life is projected where no alarm is set."""
 
 
 class Assessor:
@@ -82,20 +80,13 @@ class Assessor:
         greatest = whole.blocks.stress.max(initial=0.0)
         return whole.reference_damages(Miner(self._field, part, greatest_range=greatest))
 
-    def projected_life(self, assessment: Assessment, damage: DamageSummary) -> DamageLife | None:
-        if not assessment.years:
-            return None
-        if not assessment.has_scatter:
-            return damage.code_life
-        return assessment.life_at(self.settings.alarm_probability or _DEFAULT_LIFE_PROBABILITY)
-
     @property
     def unit_warnings(self) -> list[Notice]:
         return list(dict.fromkeys(notice for conversion in self._conversions for notice in conversion.warnings))
 
-    def doubts(self, assessment: Assessment, damage: DamageSummary) -> Iterator[Notice]:
+    def doubts(self, assessment: Assessment, verdict: Verdict) -> Iterator[Notice]:
         yield from self.posterior.warnings if self.posterior else []
-        yield from assessment.doubts(damage)
+        yield from verdict.doubts()
         unused = dict(unused_within(self.settings)) | given(self.settings, assessment.unused())
         yield from starmap(unused_parameter, unused.items())
 
@@ -108,6 +99,7 @@ class Assessor:
             field=self._field.model_dump(mode="json"),
             posterior=self._kept_posterior,
             factors={name: getattr(settings, name) for name in filter(settings.is_changed, Factors.model_fields)},
+            terms=[name for name in ("service", "model_uncertainty") if getattr(settings, name)],
             heading=IN_MPA if self._is_stress else self.conversion.heading,
             warnings=[*warnings, *(self.unit_warnings if self._is_stress else [])],
         )

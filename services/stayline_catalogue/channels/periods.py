@@ -26,6 +26,7 @@ from stayline_catalogue.channels.health import Diagnosis, Symptoms, health_warni
 from stayline_catalogue.channels.records import SegmentRow, find_channel
 from stayline_catalogue.channels.samples import Samples
 from stayline_catalogue.channels.segments import Segment
+from stayline_catalogue.channels.verdicts import Verdict
 from stayline_catalogue.channels.views import PeriodReport
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.stores.base import Store
@@ -115,15 +116,15 @@ class Period:
     def report(self) -> PeriodReport:
         assessor = self._assessor
         assessment = assessor.assessment(self._blocks, self._seconds)
-        damage = assessment.summary()
+        verdict = Verdict(assessor.settings, assessment)
         return PeriodReport(
             name=self._channel.name,
             start=self._start,
             end=self._end,
             seconds=self._seconds,
-            damage=damage,
-            projected_life=assessor.projected_life(assessment, damage),
-            warnings=[*assessor.unit_warnings, *self._record_warnings(), *assessor.doubts(assessment, damage)],
+            damage=verdict.damage,
+            projected_life=verdict.projected_life(),
+            warnings=[*assessor.unit_warnings, *self._record_warnings(), *assessor.doubts(assessment, verdict)],
         )
 
 

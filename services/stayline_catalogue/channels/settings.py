@@ -13,8 +13,10 @@ from stayline.engine.references import Moment, Name
 from stayline.load.analyses.counting import SampleRate
 from stayline.load.model.conversion import Calibration, Conversion, Scale, ToStress
 from stayline.load.model.live.timeline import nanoseconds
+from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.sn.analyses.references import FieldOrFit
 from stayline.sn.fields.field import SnField
+from stayline_catalogue.channels.service import ChannelService
 from stayline_catalogue.webhooks.outbox import WebhookUrl
 
 Reason: TypeAlias = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]+$")]
@@ -54,6 +56,10 @@ class ChannelSettings(Calibration, Factors):
     """The S-N field by which the cycles are assessed, or a fit that has finished. Of an ensemble fit the channel keeps
     the whole posterior, and shows the likeliest field here. Sending that same field again keeps the posterior.
     """
+    service: ChannelService | None = None
+    """The structure's age and design life. The probability of failure, the alarm and the lives then count from new."""
+    model_uncertainty: ModelUncertainty | None = None
+    """The doubt in the stresses and in Miner's rule, which then enters the probability of failure and the alarm."""
     alarm_probability: Probability | None = None
     """The probability of failure at which the channel is in alarm. With an ensemble it is the predictive one."""
     webhook: WebhookUrl | None = None
@@ -75,7 +81,9 @@ class ChannelSettings(Calibration, Factors):
 
     @model_validator(mode="after")
     def _check_scatter(self) -> Self:
-        asks = self.alarm_probability or self.reference_probability
+        has_target = self.service and self.service.target_index is not None
+        is_uncertain = self.model_uncertainty and self.model_uncertainty.if_any()
+        asks = self.alarm_probability or self.reference_probability or has_target or is_uncertain
         if asks and isinstance(self.field, SnField) and not self.field.has_scatter:
             raise ValueError("field.sigma_log10 is needed: a field without scatter gives no probabilities")
         if len(self.stress_options) > 1:

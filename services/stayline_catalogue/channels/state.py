@@ -12,7 +12,6 @@ from sqlalchemy.orm import Session
 
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
-from stayline.damage.analyses.posterior import PosteriorAssessment
 from stayline.damage.model.assessment import Assessment
 from stayline.load.model.blocks import Blocks
 from stayline.load.model.live.joining import residue_from_bytes
@@ -20,10 +19,11 @@ from stayline.load.model.live.timeline import EPOCH, Harvest
 from stayline.load.model.rainflow import Cycles, Residue
 from stayline.load.model.range_bins import RangeBins
 from stayline_catalogue.channels.assessing import Assessor
-from stayline_catalogue.channels.coverage import coverage_of, gap_warnings
+from stayline_catalogue.channels.coverage import coverage_of, gap_warnings, monitored_years
 from stayline_catalogue.channels.doubts import inherited_warnings
 from stayline_catalogue.channels.health import Diagnosis, Symptoms, health_warnings
 from stayline_catalogue.channels.records import CARRIED_OVER, Channel, DayRow, RecountRow, TallyRow
+from stayline_catalogue.channels.verdicts import Verdict
 from stayline_catalogue.channels.views import Alarm, ChannelEntry, ChannelReport, Day, Health
 from stayline_catalogue.database.records import Job
 
@@ -43,6 +43,7 @@ class Standing:
         rows = session.connection().execute(_TALLIES, {"number": channel.number})
         self._tallies = [row for row in rows if self._is_in_force(row.period)]
         self._symptoms = Symptoms.of(session, channel, self._assessor.settings.spikes_accepted_until)
+        self._monitored_years = monitored_years(session, channel) if self._assessor.settings.service else None
 
     def _is_in_force(self, period: int) -> bool:
         return (period == CARRIED_OVER) == self.channel.is_carried_over
@@ -68,22 +69,13 @@ class Standing:
     def _assessment(self) -> Assessment:
         return self._assessor.assessment(self._blocks, self._seconds)
 
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return Verdict(self._assessor.settings, self._assessment, self._monitored_years)
+
     def probabilities(self) -> dict[str, Any]:
         """The channel's entries of that kind, with `is_in_alarm`."""
-        assessment = self._assessment
-        if isinstance(assessment, PosteriorAssessment):
-            now = assessment.failure_after(1.0)
-            deciding = now["predictive"]
-            entries = {
-                "failure_probability": now["probability"],
-                "failure_probability_bound": now["confidence_bound"],
-                "predictive": deciding,
-            }
-        else:
-            deciding = assessment.rule.failure_probability() if assessment.has_scatter else None
-            entries = {"failure_probability": deciding}
-        limit = self._assessor.settings.alarm_probability
-        return entries | {"is_in_alarm": bool(limit and (deciding or 0) >= limit)}
+        return self._verdict.probabilities()
 
     def health(self) -> Health:
         unclosed = list(self._unclosed.values())
@@ -128,7 +120,6 @@ class ChannelState(Standing):
     def report(self) -> ChannelReport:
         channel = self.channel
         assessor = self._assessor
-        damage = self._assessment.summary()
         health = self.health()
         entry = {name: getattr(channel, name) for name in ChannelEntry.model_fields}
         entry |= {"failure_probability_bound": None, "predictive": None, "health": health} | self.probabilities()
@@ -147,8 +138,8 @@ class ChannelState(Standing):
             is_recounting=bool(self._recount_errors),
             mpa_per_unit=assessor.conversion.factor,
             alarm=Alarm(state=state, probability=limit),
-            damage=damage,
-            projected_life=assessor.projected_life(self._assessment, damage),
+            damage=self._verdict.damage,
+            projected_life=self._verdict.projected_life(),
             coverage=self._coverage,
             gaps=self._gaps,
             trend=self._trend(),
@@ -156,7 +147,7 @@ class ChannelState(Standing):
             warnings=[
                 *assessor.unit_warnings,
                 *self._record_warnings(health),
-                *assessor.doubts(self._assessment, damage),
+                *assessor.doubts(self._assessment, self._verdict),
             ],
         )
 

@@ -126,7 +126,7 @@ class ChannelEntry(Model):
     missing: int
     """The number of received samples that were null."""
     failure_probability: float | None
-    """With an ensemble it is the posterior median."""
+    """Under the record or, with a `service`, from new. With an ensemble it is the posterior median."""
     failure_probability_bound: float | None = None
     """With an ensemble, the true probability of failure is below this with 95% confidence."""
     predictive: float | None = None

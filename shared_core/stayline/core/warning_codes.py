@@ -170,7 +170,7 @@ class Code(StrEnum):
     SAMPLES_NOT_USED = auto()
     """Some of a batch was left out as asked: values that contradict stored ones, or columns that have no channel."""
     CHANNEL_FACTORS = auto()
-    """The channel has partial factors that this assessment was not given."""
+    """The channel has partial factors, a service or a model uncertainty that this assessment was not given."""
 
     # Markov damage
     LEVELS_SKIPPED = auto()

@@ -51,10 +51,18 @@ class Period(Repeating):
 
     years: Years
     """The length of the period, in years."""
+    rate_factor: Annotated[Number, Field(ge=0, le=100)] | None = None
+    """The rate in those years as a multiple of today's, such as 0.5 for half as many trains."""
     stress_factor: Annotated[Number, Field(ge=0.01, le=10)] = 1.0
     """The factor on the stress ranges in those years, such as 0.8 for lighter axles."""
     spectrum: Spectrum | None = None
     """The load of those years, in MPa, in place of today's. It needs its own rate, unless it knows its duration."""
+
+    @model_validator(mode="after")
+    def _check_rate_factor(self) -> Self:
+        if self.rate_factor is not None and (self.stated_rate is not None or self.spectrum is not None):
+            raise ValueError("rate_factor multiplies today's rate, and does not go with a rate or a spectrum")
+        return self
 
     @property
     def has_other_stresses(self) -> bool:
@@ -109,7 +117,7 @@ class Service(Repeating, ServiceTerms):
             if period.stated_rate is not None:
                 rates.append(period.stated_rate)
             elif period.spectrum is None:
-                rates.append(rate)
+                rates.append(rate if period.rate_factor is None else period.rate_factor * rate)
             elif own_years:
                 rates.append(1 / own_years)
             else:

@@ -283,6 +283,7 @@ def _about_origin(origin: Origin, params: DamageParams) -> Iterator[Notice]:
         )
         yield Notice(code=Code.TWO_CLOCKS, message=message)
     left_out = [f"{name} {value:g}" for name, value in origin.factors.items() if not params.is_changed(name)]
+    left_out += [f"a {name}" for name in origin.terms if not getattr(params, name)]
     if left_out:
         message = f"The channel has {' and '.join(left_out)}, which this assessment does not take over. Give it here."
         yield Notice(code=Code.CHANNEL_FACTORS, message=message)

@@ -27,6 +27,8 @@ class Origin(Model):
     """That channel's `KeptPosterior`, if its field is an ensemble fit."""
     factors: dict[str, float] = {}
     """Those of that channel's factors that are set."""
+    terms: list[str] = []
+    """Which of `service` and `model_uncertainty` that channel has."""
     heading: Heading | None = None
     """What its ranges measure. A table of format 1 does not say."""
     warnings: list[Notice] = []

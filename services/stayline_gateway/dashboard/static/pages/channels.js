@@ -27,10 +27,19 @@ function lifeLeft({ projected_life: life, damage }) {
   const limit = life.probability ? `a probability of ${number(life.probability)}` : "the code's limit";
   const phrase = (left) => (left === null ? `never reaches ${limit}` : left === 0 ? `has passed ${limit}` : `${duration(left)} to ${limit}`);
   if (!("predictive_years" in life)) return phrase(life.remaining_years);
-  const fromNow = (years) => (years === null ? null : Math.max(years - damage.duration_years, 0));
+  const fromNow = (years) => (years === null ? null : Math.max(years - (damage.service?.now.age_years ?? damage.duration_years), 0));
   const brief = (left) => (left === null ? "never" : left === 0 ? "passed" : duration(left));
   const others = `median ${brief(life.remaining_years)}, 95% bound ${brief(fromNow(life.confidence_bound_years))}`;
   return `${phrase(fromNow(life.predictive_years))}, predictive (${others})`;
+}
+
+function service({ now, end, passes, meets_target: meetsTarget, target_index: target }) {
+  const verdicts = [
+    passes !== undefined && `${passes ? "passes" : "fails"} the code's check`,
+    meetsTarget !== undefined && `${meetsTarget ? "meets" : "misses"} the target index of ${target}`,
+  ].filter(Boolean);
+  const age = `${number(now.age_years, 3)} years of ${number(end.age_years)}`;
+  return verdicts.length ? `${age}; over ${number(Math.max(now.age_years, end.age_years), 3)} years it ${verdicts.join(" and ")}` : age;
 }
 
 function gaps({ coverage: { gap_count: count, share, start } }) {
@@ -91,7 +100,8 @@ export async function channelPage({ signal }, name) {
         ["Health", [health(channel), channel.health.since && `, since ${when(channel.health.since)}`]],
         ["Probability of failure", probability(channel)],
         ["Projected life", lifeLeft(channel)],
-        ["Miner's sum", `${number(damage.miner)}${damage.models ? ", by the likeliest field alone" : ""}`],
+        ...(damage.service ? [["Service", service(damage.service)]] : []),
+        ["Miner's sum", `${number(damage.miner)}${damage.service ? " in the record alone" : ""}${damage.models ? ", by the likeliest field alone" : ""}`],
         ["Cycles", `${number(damage.cycles)}, up to ${number(damage.max_range)} MPa`],
         ["Samples", `${number(channel.samples, 12)} at ${settings.sample_rate_hz} Hz${channel.unit ? `, in ${channel.unit}` : ""}, times ${number(channel.mpa_per_unit, 6)} for MPa`],
         ["Gaps", gaps(channel)],
