@@ -14,8 +14,11 @@ from stayline.damage.model.summary import (
     DamageFailure,
     DamageLife,
     EquivalentRange,
+    LeastLifeMiner,
+    MinerAtFailure,
     ModelLife,
     NamedCurve,
+    Screening,
 )
 from stayline.engine.local_tables import TableLike
 from stayline.engine.result import Result
@@ -50,8 +53,14 @@ class AssessResult(Result):
     """
     code_life: DamageLife | None
     """The life until `code_miner` reaches its limit."""
+    screening: Screening | None
+    """With `screening`, whether DNV-RP-C203 exempts the detail from the check. It does not change `passes`."""
     miner: float
     """The Miner sum on the reference curve, once that is lowered by `gamma_mf`."""
+    miner_at_failure: MinerAtFailure | None
+    """With `miner_at_failure`, the distribution of that sum at failure."""
+    least_life_miner: LeastLifeMiner | None
+    """With `least_life_cycles`, the Miner numbers that allow for it."""
     reference_probability: float | None
     """The probability of failure of the reference curve, on which `miner` is summed."""
     reference_failure_probability: float | None
@@ -114,6 +123,9 @@ def assess(
     probabilities: Sequence[float] | NDArray[Any] | None = None,
     at_years: Sequence[float] | NDArray[Any] = [],
     equivalent_cycles: float = 2000000.0,
+    miner_at_failure: bool = False,
+    least_life_cycles: float | None = None,
+    screening: bool = False,
     field: Result | SnField | Mapping[str, Any] | None = None,
     spectrum: TableLike | None = None,
     signal: TableLike | None = None,
@@ -167,6 +179,11 @@ def assess(
             the field has scatter.
         at_years: The ages, in years, at which to give the probability of failure if the same loading goes on.
         equivalent_cycles: The number of cycles at which to give the equivalent range.
+        miner_at_failure: If this is true, the distribution of Miner's sum at failure is given too.
+        least_life_cycles: A life, in cycles, within which nothing fails at any range. The Miner numbers that allow
+            for it are given too.
+        screening: If this is true, the result says whether every range is so low that DNV-RP-C203 needs no further
+            check.
         field: The detail's S-N field, or a fit that gives one. It is needed unless the load is a live channel,
             whose own field is the default.
         spectrum: The load as blocks of `stress_range`, in MPa, and `cycles`, in the order in which they are

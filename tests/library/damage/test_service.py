@@ -70,7 +70,7 @@ def test_dwindling_traffic_may_never_reach_the_limit():
 @pytest.mark.parametrize("doubt", [{}, DOUBT, {"stress_cov": 0.25}, {"miner_cov": 0.6}])
 def test_past_periods_and_model_uncertainty_on_a_line(doubt):
     past = [
-        {"years": 20, "repeats_per_day": 10, "stress_factor": 0.8},
+        {"years": 20, "rate_factor": 0.25, "stress_factor": 0.8},
         {"years": 5, "repeats_per_day": 0},
         {"years": 10, "repeats_per_year": 1000, "spectrum": {"stress_range": [120], "cycles": [2]}},
     ]
@@ -148,6 +148,7 @@ def test_doubtful_terms_are_warned_of():
         ({"service": OLD | {"past": [{"years": 5, "stress_factor": 2}]}, "rule": "probability"}, "rule of order"),
         ({"service": OLD | {"target_index": 3}, "field": EC3 | {"sigma_log10": None}}, "sigma_log10"),
         ({"model_uncertainty": DOUBT, "field": EC3 | {"sigma_log10": None}}, "sigma_log10"),
+        ({"service": OLD | {"past": [{"years": 5, "rate_factor": 2, "repeats_per_day": 1}]}}, "rate_factor"),
         ({"model_uncertainty": {}}, "JCSS suggests"),
     ],
 )

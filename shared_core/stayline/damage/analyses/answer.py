@@ -2,7 +2,7 @@
 
 from stayline.core.schema import SMALLEST_PROBABILITY
 from stayline.core.words import about, chance, duration, lifetime, number, reaches, sentences, stated_chance
-from stayline.damage.model.summary import DamageLife, DamageSummary
+from stayline.damage.model.summary import DamageLife, DamageSummary, Screening
 from stayline.service_life.answer import WITH_UNCERTAINTY, service_sentences
 from stayline.sn.analyses.posteriors import what_is_left_out
 from stayline.sn.fields.code_curve import CodeCurve
@@ -18,6 +18,8 @@ def answer(summary: DamageSummary, field: SnField, *, is_uncertain: bool = False
         parts = _under_an_ensemble(summary, summary.predictive)
     else:
         parts = [*_code_check(summary, check), *_under_one_field(summary)]
+    if summary.screening:
+        parts.append(_screening(summary.screening))
     if is_uncertain:
         parts.append(WITH_UNCERTAINTY)
     if field.tested_stress_range and summary.predictive is None and summary.failure_probability is not None:
@@ -47,6 +49,14 @@ def _code_check(summary: DamageSummary, check: str) -> list[str]:
             f"That is no verdict on a service life: the sum reaches its limit in {about(life.repeats)} repeats."
         )
     return parts
+
+
+def _screening(screening: Screening) -> str:
+    greatest = f"The greatest range, {number(screening.max_range)} MPa,"
+    limit = f"DNV-RP-C203's screening limit of {number(screening.allowed_range)} MPa"
+    if screening.is_exempt:
+        return f"{greatest} is below {limit}: if that holds for the whole life, no further check is needed."
+    return f"{greatest} is not below {limit}, so the check is needed."
 
 
 def _under_one_field(summary: DamageSummary) -> list[str]:

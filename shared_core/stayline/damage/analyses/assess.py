@@ -128,6 +128,7 @@ class DamageAssess(Analysis[DamageParams]):
         "smaller ones count on it."
     )
     units = {"damage": "MPa", "root_mean_square": "MPa", "area": "MPa", "on_curve": "MPa"}
+    units |= dict.fromkeys(("allowed_range", "fatigue_limit"), "MPa")
     units |= dict.fromkeys(
         ("life.confidence_bound", "life.predictive", "models.value", "models.confidence_bound"), "cycles"
     )

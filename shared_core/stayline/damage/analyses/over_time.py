@@ -10,6 +10,7 @@ from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
 from stayline.damage.model.assessment import Assessment, safety_index
 from stayline.damage.model.in_service import CodeCheck, Traffic
+from stayline.damage.model.screening import screen
 from stayline.damage.model.service_life import service_life
 from stayline.damage.model.summary import DamageFailure, DamageLife, DamageSummary
 from stayline.damage.model.uncertain_life import UncertainLife
@@ -108,6 +109,8 @@ class OverTime:
                 entries["safety_index"] = safety_index(float(reading.governing[0]), once.admissible_probability)
         if self._uncertainty or len(self.traffic.distinct) > 1:
             entries.pop("models", None)
+        if once.screening:
+            entries["screening"] = screen(self._assessment.detail, self.traffic.greatest[0])
         if self._terms:
             entries["service"] = service = self._service(self._terms)
             if self.code:

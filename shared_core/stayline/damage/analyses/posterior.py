@@ -21,7 +21,14 @@ from stayline.sn.ensemble.draws import Draws, Fields, OneField
 from stayline.sn.fields.assumptions import for_spectrum
 from stayline.sn.fields.field import SnField
 
-_OF_ONE_FIELD = ("miner", "equivalent_range", "marco_starkey_damage", "castillo")
+_OF_ONE_FIELD = (
+    "miner",
+    "miner_at_failure",
+    "least_life_miner",
+    "equivalent_range",
+    "marco_starkey_damage",
+    "castillo",
+)
 _GOLDEN_RATIO = (1 + np.sqrt(5)) / 2
 
 

@@ -12,14 +12,17 @@ from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
 from stayline.damage.model.detail import Detail, Load, affordable
 from stayline.damage.model.miner import NEGLIGIBLE_DAMAGE, Miner, MinerRule, straight_lines
+from stayline.damage.model.miner_numbers import at_failure_on_lines, beyond_least_life, quantiles
 from stayline.damage.model.options import Questions
 from stayline.damage.model.ordered import MarcoStarkey, ProbabilityRule
+from stayline.damage.model.screening import screen
 from stayline.damage.model.summary import (
     CastilloIndices,
     DamageFailure,
     DamageLife,
     DamageSummary,
     EquivalentRange,
+    MinerAtFailure,
     NamedCurve,
 )
 from stayline.load.model.blocks import MOST_ORDERED, Blocks
@@ -78,9 +81,8 @@ class Assessment:
     def _check_questions(self) -> None:
         """Refuse what the fields and the load cannot answer."""
         asked = self._asked
-        needs_scatter = (
-            asked.probabilities or asked.at_years or asked.reference_probability or asked.rule == "probability"
-        )
+        needs_scatter = asked.probabilities or asked.at_years or asked.reference_probability
+        needs_scatter = needs_scatter or asked.miner_at_failure or asked.rule == "probability"
         if needs_scatter and not self.has_scatter:
             raise InputError("is needed: a field without scatter gives no probabilities", field="field.sigma_log10")
         if not self.has_scatter and not self.detail.has_code_check:
@@ -89,6 +91,8 @@ class Assessment:
             raise InputError("needs the time that the load covers: give duration_years", field="at_years")
         if len(self._loads) > 1 and (asked.rule == "probability" or asked.marco_starkey):
             raise InputError("is added by Miner's rule, and cannot go with a rule of order", field="shear")
+        if len(self._loads) > 1 and asked.least_life_cycles:
+            raise InputError("is for one S-N curve, and cannot go with shear", field="least_life_cycles")
 
     def _factored_score(self, probability: float) -> float:
         """The score of a percentile curve once `gamma_mf` has lowered it: `z* = z - m lg(gamma_mf) / sigma`.
@@ -120,6 +124,7 @@ class Assessment:
             entries["curve"] = NamedCurve.of(self._field)
         if self.has_scatter:
             entries |= self._probabilities(miner)
+        entries |= self._on_request(miner)
         if isinstance(self.rule, MarcoStarkey) and self.blocks.is_ordered:
             entries["marco_starkey_damage"] = self.rule.damage_of(self.reference_damages(self.rule.parts[0]))
         if isinstance(self.rule, ProbabilityRule) and isinstance(self._field, Castillo) and self.blocks.is_ordered:
@@ -131,6 +136,29 @@ class Assessment:
             equivalent_range=self._equivalent(),
             **entries,
         )
+
+    def _on_request(self, miner: float) -> dict[str, Any]:
+        """The entries that are given only if an option asks for them."""
+        asked = self._asked
+        entries: dict[str, Any] = {}
+        if asked.screening:
+            entries["screening"] = screen(self.detail, self.blocks.stress.max(initial=0.0))
+        if asked.miner_at_failure:
+            entries["miner_at_failure"] = self._miner_at_failure(miner)
+        if asked.least_life_cycles:
+            damages = self.reference_damages(self.rule.parts[0])
+            entries["least_life_miner"] = beyond_least_life(self.blocks, damages, asked.least_life_cycles)
+        return entries
+
+    def _miner_at_failure(self, miner: float) -> MinerAtFailure:
+        """In general each quantile is `miner` times the life in repeats. Under constant scatter the load drops out."""
+        probabilities = self.life_probabilities
+        if self._lines and len(self.load) == 1 and not self._asked.marco_starkey:
+            return at_failure_on_lines(self._lines, self._factored_score(self.reference_probability), probabilities)
+        if miner <= NEGLIGIBLE_DAMAGE:
+            raise InputError("is undefined: this load does no damage on the reference curve", field="miner_at_failure")
+        sums = miner * self.rule.repeats_at(hazard.from_probability(np.array([0.5, *probabilities])))
+        return MinerAtFailure(median=sums[0], quantiles=quantiles(probabilities, sums[1:]))
 
     def _code_check(self) -> dict[str, Any]:
         """The check `sum n / N(gamma_ff gamma_mf s) <= 1 / dff`, on the code's own curve whatever the variant.

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from stayline.core.schema import Cycles, Model, Number, Positive, Probability, Stress
 from stayline.damage.model.miner import Variant
@@ -68,6 +68,12 @@ class Questions(Factors):
     """The ages, in years, at which to give the probability of failure if the same loading goes on."""
     equivalent_cycles: Cycles = 2e6
     """The number of cycles at which to give the equivalent range."""
+    miner_at_failure: StrictBool = False
+    """If this is true, the distribution of Miner's sum at failure is given too."""
+    least_life_cycles: Cycles | None = None
+    """A life, in cycles, within which nothing fails at any range. The Miner numbers that allow for it are given too."""
+    screening: StrictBool = False
+    """If this is true, the result says whether every range is so low that DNV-RP-C203 needs no further check."""
 
     @model_validator(mode="after")
     def _check_variant(self) -> Self:

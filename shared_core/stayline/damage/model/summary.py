@@ -79,6 +79,50 @@ class CastilloIndices(Model):
     """The logarithmic index is `ln N / ln N_median`, in equivalent cycles at the last damaging stress."""
 
 
+class MinerQuantile(Model):
+    """One point of the distribution of Miner's sum at failure."""
+
+    probability: float
+    """The share of details that have failed."""
+    miner: Unbounded
+    """The sum by which they have. It is null if so many never fail."""
+
+
+class MinerAtFailure(Sparse):
+    """The distribution of the sum `miner` at which details fail, from the scatter of the field alone."""
+
+    median: Unbounded
+    """The sum by which half have failed."""
+    mean: Unbounded = None
+    """The mean, where the distribution is lognormal."""
+    standard_deviation: Unbounded = None
+    """The standard deviation, where the distribution is lognormal."""
+    quantiles: list[MinerQuantile]
+    """The sum at each of `probabilities`."""
+
+
+class LeastLifeMiner(Sparse):
+    """Miner numbers for a curve with a least life `N0`. Both are 1 on the reference curve, whose life is `N_ref`."""
+
+    linear: float
+    """The number `(n - N0) / (N_ref - N0)`, carried through the blocks."""
+    logarithmic: float | None = None
+    """The number `ln(n - N0) / ln(N_ref - N0)`, carried likewise. It is absent if their order is not known."""
+
+
+class Screening(Model):
+    """DNV-RP-C203's screening below the fatigue limit."""
+
+    is_exempt: bool
+    """Whether the detail needs no further check, provided that no greater range comes in its whole life."""
+    max_range: float
+    """The greatest stress range, in MPa, of the load and of any past period."""
+    allowed_range: float
+    """The range in MPa that all must be below: `fatigue_limit` times `dff^-0.33`, over the partial factors."""
+    fatigue_limit: float
+    """The design curve's strength at 1e7 cycles, in MPa."""
+
+
 class ModelLife(Model):
     """The life by one model of an ensemble alone, at the first probability."""
 
@@ -134,8 +178,14 @@ class DamageSummary(Sparse):
     applied once."""
     code_life: DamageLife | None = None
     """The life until `code_miner` reaches its limit."""
+    screening: Screening | None = None
+    """With `screening`, whether DNV-RP-C203 exempts the detail from the check. It does not change `passes`."""
     miner: float
     """The Miner sum on the reference curve, once that is lowered by `gamma_mf`."""
+    miner_at_failure: MinerAtFailure | None = None
+    """With `miner_at_failure`, the distribution of that sum at failure."""
+    least_life_miner: LeastLifeMiner | None = None
+    """With `least_life_cycles`, the Miner numbers that allow for it."""
     reference_probability: float | None = None
     """The probability of failure of the reference curve, on which `miner` is summed."""
     reference_failure_probability: float | None = None
