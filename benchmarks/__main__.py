@@ -13,6 +13,7 @@ SUITES = (
     "counting",
     "traffic",
     "reading",
+    "channels",
     "markov",
     "systems",
     "service",

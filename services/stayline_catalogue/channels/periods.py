@@ -51,8 +51,7 @@ class Period:
             self._channel = channel = find_channel(session, name)
             self._first = channel.grid.first_from(start)
             self._stop = channel.grid.first_from(end)
-            span = {"first": self._first, "end": self._stop}
-            within = [condition.params(span) for condition in segments.OVERLAPS]
+            within = segments.overlaps(self._first, self._stop)
             sizes = select(func.count(), func.sum(SegmentRow.end - SegmentRow.first)).filter_by(channel=channel.number)
             count, samples = session.execute(sizes.where(*within)).one()
             if count > _MOST_SEGMENTS or (samples or 0) > most + 2 * segments.LONGEST:

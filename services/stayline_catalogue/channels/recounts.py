@@ -43,7 +43,7 @@ def request(session: Session, channel: Channel, span: tuple[int, int] | None = N
     channel.corrections_revision += 1
     places = select(func.min(SegmentRow.place), func.max(SegmentRow.place)).filter_by(channel=channel.number)
     if span:
-        places = places.where(*segments.OVERLAPS).params(first=span[0], end=span[1])
+        places = places.where(*segments.overlaps(*span))
     first, last = session.execute(places).one()
     if first is not None:
         # The last segment may be cut, and each part takes a place of its own.

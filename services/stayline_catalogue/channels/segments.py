@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, delete, func, insert, select
 
 from stayline.core.schema import Model
 from stayline.load.model.live.stamps import slack
@@ -112,16 +112,16 @@ class Segment:
         return self.place, self.end, self.key, self.column, self.row, self.survey and self.survey.applied
 
 
+def overlaps(first: Any, end: Any) -> tuple[ColumnElement[bool], ...]:
+    """The conditions on a segment that overlaps these positions. Bounds on both sides of its end let an index serve."""
+    return SegmentRow.end > first, SegmentRow.end < end + LONGEST, SegmentRow.first < end
+
+
 # A logger's file runs these for each of its channels, so they are built once.
 _NAMES = [field.name for field in fields(Segment)]
 _IS_ITS = SegmentRow.channel == bindparam("number")
 OF_CHANNEL = select(*(getattr(SegmentRow, name) for name in _NAMES)).where(_IS_ITS)
-OVERLAPS = (
-    SegmentRow.end > bindparam("first"),
-    SegmentRow.end < bindparam("end") + LONGEST,
-    SegmentRow.first < bindparam("end"),
-)
-_OVERLAPPING = OF_CHANNEL.where(*OVERLAPS)
+_OVERLAPPING = OF_CHANNEL.where(*overlaps(bindparam("first"), bindparam("end")))
 _BEFORE = OF_CHANNEL.where(SegmentRow.place < bindparam("place")).order_by(SegmentRow.place.desc())
 _AFTER = OF_CHANNEL.where(SegmentRow.place > bindparam("place")).order_by(SegmentRow.place)
 _PREVIOUS = select(func.max(SegmentRow.place)).where(_IS_ITS, SegmentRow.place < bindparam("low")).correlate(None)
