@@ -38,6 +38,7 @@ nav:
       - markov.md
       - systems.md
   - The service:
+      - monitoring.md
       - api.md
       - operations.md
   - Reference:

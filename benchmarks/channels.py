@@ -86,7 +86,9 @@ class Service:
             self._feed(file)
             ours.append(self._seconds() - before)
         spent, least = median(ours[1:]), median(baseline[1:])
-        return at_most(name, spent / least, TARGET, f"{spent:.2f} and {least:.2f} processor-seconds, medians of {FILES}")
+        return at_most(
+            name, spent / least, TARGET, f"{spent:.2f} and {least:.2f} processor-seconds, medians of {FILES}"
+        )
 
     def begin_again_with_a_year(self) -> None:
         """Give one channel a second of samples every ten minutes for a year, and copy its rows for the others."""

@@ -4,10 +4,14 @@ import tarfile
 from contextlib import closing
 from pathlib import Path
 
+import pyarrow as pa
 import pytest
+import rainflow
 
 from stayline import examples
 from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.channels.changes import Author
+from stayline_catalogue.channels.recounts import Recount
 from stayline_catalogue.maintenance.backup import restore
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores.formats import FORMAT_VERSION
@@ -39,6 +43,28 @@ def test_a_stored_catalogue_opens_whole(version, tmp_path):
         assert client.report(fit).count("<svg") == 3
         channel = client.channel("gauge")
         assert (channel["samples"], channel["damage"]["cycles"], len(channel["gaps"])) == (18, 8, 1)
+
+
+def test_a_channel_of_format_1_is_recounted_to_the_same_figures_and_can_be_corrected(tmp_path):
+    with closing(Catalogue(Settings(data_dir=restored("format-1", tmp_path)))) as catalogue:
+        channels = catalogue.channels
+
+        def recounted():
+            Recount(catalogue.database, catalogue.store, "gauge").run()
+            return channels.report("gauge")
+
+        carried = channels.report("gauge")
+        assert (recounted().damage, recounted().gaps, recounted().trend) == (
+            carried.damage,
+            carried.gaps,
+            carried.trend,
+        )
+        start, end = carried.coverage.start, carried.coverage.end
+        later = pa.Table.from_batches(channels.period("gauge", carried.gaps[0].end, end).batches())["value"]
+        exclusion = channels.changes.exclude("gauge", start, carried.gaps[0].start, Author("a test"))
+        assert recounted().damage.cycles == sum(count for _, count in rainflow.count_cycles(later.to_pylist())) < 8
+        channels.changes.include("gauge", exclusion.id, Author())
+        assert recounted().damage == carried.damage
 
 
 def test_strain_that_format_1_stored_is_not_taken_for_stress(tmp_path):

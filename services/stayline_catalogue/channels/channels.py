@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from datetime import datetime
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -50,6 +50,13 @@ FEED_KIND = "channel.batch"
 _REPORTS_CACHED = 256
 """The number of channels' reports that one process keeps in memory."""
 _NOBODY = Author()
+
+
+class _SideColumns(NamedTuple):
+    counters: list[str]
+    """The columns that only count rows or tell the time."""
+    is_time_split: bool
+    """Whether some give the date in parts."""
 
 
 class Channels:
@@ -196,32 +203,34 @@ class Channels:
         if dataset.kind != "signal":
             raise InputError(f"must be of kind signal, and is of kind {dataset.kind}", field="dataset")
         is_dated = "time" in dataset.columns and dataset.columns["time"]["unit"] is None
-        counters, is_time_split = self._side_columns(dataset)
+        side_columns = cache(partial(self._side_columns, dataset))
         # Dates that were put together from years, months and days give way to a start.
-        if is_dated == bool(start) and not (start and is_time_split):
+        if is_dated == bool(start) and not (start and side_columns().is_time_split):
             reason = "is not wanted: the dataset has its own dates" if start else "is needed: the dataset has no dates"
             raise InputError(reason, field="start")
         names = [name for name in dataset.columns if name != "time"]
-        measured = [name for name in names if name not in counters]
         with as_input("channels"), self._database.read() as session:
-            if columns:
-                find_channels(session, columns)
-                routes = routing.as_chosen(columns, names, measured)
-            else:
-                wanted = [name for column in measured for name in routing.names_for(column)]
-                known = set(session.scalars(select(Channel.name).where(Channel.name.in_(wanted))))
-                routes = routing.by_name(measured, known, skip_unknown=skip_unknown)
+            find_channels(session, columns)
+            wanted = [name for column in names for name in routing.names_for(column)]
+            known = set(session.scalars(select(Channel.name).where(Channel.name.in_(wanted))))
+        # Finding the counters reads the table again, and a column that has its own channel is not one.
+        unclaimed = {column for column in names if known.isdisjoint(routing.names_for(column))}
+        counters = unclaimed and unclaimed.intersection(side_columns().counters)
+        measured = [name for name in names if name not in counters]
+        if columns:
+            routes = routing.as_chosen(columns, names, measured)
+        else:
+            routes = routing.by_name(measured, known, skip_unknown=skip_unknown)
         source = {"key": table_key(dataset), "start": start, "dataset_id": dataset.id, **options}
         feeds = [Feed(channel=channel, column=column, **source) for channel, column in routes.columns.items()]
         return feeds, routes.skipped
 
-    def _side_columns(self, dataset: Dataset) -> tuple[list[str], bool]:
-        """Return the columns that only count rows or tell the time, and whether some give the date in parts."""
+    def _side_columns(self, dataset: Dataset) -> _SideColumns:
         if len(dataset.columns.keys() - {"time"}) < 2:
-            return [], False
+            return _SideColumns([], is_time_split=False)
         with self._datasets.open_table(dataset) as file:
             reading = SignalReading(read_parquet(file), SIGNAL)
-            return reading.counters, reading.is_time_split
+            return _SideColumns(reading.counters, reading.is_time_split)
 
 
 def _settle(session: Session, channel: Channel, action: str, details: dict[str, Any], author: Author) -> None:

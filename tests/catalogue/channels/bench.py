@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 import rainflow
 
+from stayline.tables.kinds import SIGNAL
+from stayline.tables.options import Options
 from stayline_catalogue.channels.changes import Author
 from stayline_catalogue.channels.intake import Intake
 from stayline_catalogue.channels.recounts import Recount
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.datasets.uploads import Upload
-from stayline.tables.kinds import SIGNAL
-from stayline.tables.options import Options
 
 START = datetime(2025, 1, 1, 23, 59, tzinfo=UTC)
 CUBIC = {"model": "basquin", "slope": 3, "log10_intercept": 12, "sigma_log10": 0.2}

@@ -19,7 +19,9 @@ RATE = 0.5
 """The record begins a minute before midnight, so at this rate it lies in two days."""
 PLACES = st.integers(0, LENGTH - 1)
 # Few values, so that ties and plateaus are common.
-VALUES = st.lists(st.one_of(st.integers(-4, 4).map(lambda level: 20.0 * level), st.just(np.nan)), min_size=1, max_size=25)
+VALUES = st.lists(
+    st.one_of(st.integers(-4, 4).map(lambda level: 20.0 * level), st.just(np.nan)), min_size=1, max_size=25
+)
 
 
 class History(RuleBasedStateMachine):
@@ -96,7 +98,10 @@ class History(RuleBasedStateMachine):
         periods = self.corrected(0, LENGTH)
         assert report.damage.miner == miner_of(*periods)
         assert report.coverage.seconds == sum(np.isfinite(period).sum() for period in periods) / RATE
-        assert (report.samples, report.missing) == (self.is_received.sum(), np.isnan(self.record[self.is_received]).sum())
+        assert (report.samples, report.missing) == (
+            self.is_received.sum(),
+            np.isnan(self.record[self.is_received]).sum(),
+        )
         by_day = [part.sum() for part in np.split(self.is_received, [MIDNIGHT]) if part.any()]
         assert [day.samples for day in report.trend] == by_day
         assert sum(day.damage for day in report.trend) == pytest.approx(report.damage.miner, rel=0.01, abs=1e-22)
