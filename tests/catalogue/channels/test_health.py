@@ -72,6 +72,13 @@ def test_a_stuck_stretch_is_not_covered_time(catalogue, batch):
     assert (gauge.report().health.state, gauge.report().coverage.seconds) == ("ok", 300)
 
 
+def test_a_sensor_that_sticks_often_is_not_excused(catalogue):
+    record = RECORD.copy()
+    for start in range(500, 12_000, 1500):
+        record[start : start + 400] = record[start]
+    assert len(fed(catalogue, record).report().health.stuck) == 8
+
+
 def test_a_sensor_that_never_worked_covers_nothing(catalogue):
     report = fed(catalogue, np.zeros(6000)).report()
     assert (codes(report.health.reasons), report.coverage.seconds, report.projected_life) == (["stuck"], 0, None)
@@ -97,6 +104,7 @@ def ringing_impacts():
         pytest.param(passing_trains(), id="at rest between trains"),
         pytest.param(ringing_impacts(), id="impacts that ring"),
         pytest.param((8 * np.sin(np.arange(12_000) / 1500)).round(), id="slow and coarsely read"),
+        pytest.param((np.arange(12_000) / 1500 + RNG.normal(0, 0.08, 12_000)).round(), id="creeping and flickering"),
         pytest.param(RECORD + 300 * (np.arange(12_000) > 5000), id="a step"),
     ],
 )

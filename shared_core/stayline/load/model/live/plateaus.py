@@ -22,6 +22,8 @@ _HABITUAL = 5
 _TIMES_HABITUAL = 20
 _COMMON_SHARE = 0.1
 """If more of a record's plateaus than this are long, it is slow and coarsely read, and they are the usual ones."""
+_FLICKERING = 2
+"""So it is too if even its short plateaus average this many samples: it flickers as it creeps from level to level."""
 
 
 def find_plateaus(steps: Floats) -> tuple[Positions, Positions, int]:
@@ -43,10 +45,10 @@ def are_stuck(
 ) -> list[bool]:
     """Judge the plateaus of a record that has so many `samples`, and whose value `changes` so often."""
     long = [length for length in lengths if length >= LEAST_SAMPLES]
-    if len(long) >= _HABITUAL and len(long) > _COMMON_SHARE * changes:
+    usual = (samples - sum(long)) / max(changes + 1 - len(long), 1)
+    is_coarse = len(long) > _COMMON_SHARE * changes or usual >= _FLICKERING
+    if is_coarse and len(long) >= _HABITUAL:
         usual = median(long)
-    else:
-        usual = (samples - sum(long)) / max(changes + 1 - len(long), 1)
     least = max(LEAST_SAMPLES, LEAST_SECONDS * rate_hz, _TIMES_USUAL * usual)
 
     at_value = defaultdict(list)

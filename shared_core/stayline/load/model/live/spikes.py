@@ -18,7 +18,7 @@ _TIMES_USUAL_STEP = 8
 """For white noise, that is 19 standard deviations."""
 _NEARBY = 12
 """The steps on each side with which a spike is also compared, so that an impact that rings on is not taken for one."""
-_TIMES_NEARBY_STEP = 4
+_TIMES_NEARBY_STEP = 8
 """Of the upper quartile of those steps."""
 
 
