@@ -113,3 +113,16 @@ def test_the_random_limit_integral_matches_adaptive_quadrature(life, limit, sigm
         assert np.trapezoid(chances, z) == pytest.approx(probability, rel=2e-4)
     shares = np.geomspace(1e-12, 0.999, 400)
     assert field.life(shares, 215.0)[::21] == pytest.approx(field.life(shares[::21], 215.0), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("sigma", "scale", "stress", "probability"),
+    [(0.3, 1.5, 3000, 0.958), (0.1, 1.5, 1e4, 0.962), (0.8, 2.5, 1e4, 0.99)],
+)
+def test_a_quantile_is_found_where_newtons_steps_swing_across_it(sigma, scale, stress, probability):
+    changes = {"life_distribution": "sev", "sigma": sigma, "limit_location": 2, "limit_scale": scale}
+    log_life = np.log(build(fields.RANDOM_LIMIT | changes).life(probability, stress))
+    z = np.linspace(-9, 9, 20_001)
+    gap = np.maximum(stress - np.exp(2 + scale * z), 1e-9)
+    chances = stats.norm.pdf(z) * stats.gumbel_l.cdf((log_life - 22 + 2 * np.log(gap)) / sigma)
+    assert np.trapezoid(chances, z) == pytest.approx(probability, rel=1e-5)

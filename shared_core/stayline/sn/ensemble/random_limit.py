@@ -40,6 +40,8 @@ _HIGHEST_LOG_ODDS = 7.0
 _LAST_STEP = 0.03
 """Newton's method stops after a step of less than this in log-odds, whose error is about its square."""
 _LONGEST_STEP = 3.0
+_NEWTON_ITERATIONS = 30
+"""After so many, a closed bracket is only halved. Newton's steps can swing for ever across a bend in the log-odds."""
 _ITERATIONS = 60
 _SQRT_TWO = math.sqrt(2)
 _LOG_SQRT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -227,7 +229,7 @@ def quantile(model: Floats, log_odds: float, log_stress: float, guess: float, is
     low = -np.inf
     high = np.inf
     slope = sigma
-    for _ in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         probability, density = cdf_and_density(model, log_life, log_stress, log_tail, is_sev)
         is_resolved = 0 < probability < share and density > 0
         if is_resolved:
@@ -242,5 +244,6 @@ def quantile(model: Floats, log_odds: float, log_stress: float, guess: float, is
             low = log_life
         else:
             high = log_life
-        log_life = log_life + step if low < log_life + step < high else (low + high) / 2
+        is_swinging = iteration >= _NEWTON_ITERATIONS and math.isfinite(high - low)
+        log_life = log_life + step if low < log_life + step < high and not is_swinging else (low + high) / 2
     return log_life + (log_odds - target) * -b1, slope

@@ -38,8 +38,10 @@ _TOLERANCE = 1e-11
 """A quantile's search ends when its step or its bracket is this small, in `ln N`."""
 _LAST_LOG_ODDS_STEP = 1e-3
 """Along a table, a Newton step of less than this in log-odds is the last. It leaves an error near its square."""
-_ITERATIONS = 100
-"""So many are enough to reach the tolerance by halving alone."""
+_NEWTON_ITERATIONS = 25
+"""A search that has not ended by then only halves. Newton's steps can swing for ever across a bend in the log-odds."""
+_ITERATIONS = 125
+"""Those that follow Newton's are enough to reach the tolerance by halving alone."""
 
 
 @compiled
@@ -154,7 +156,7 @@ def _quantile(model: Parameters, target: float, stress: float, log_life: float, 
         return np.inf
     low = b0 + b1 * math.log(stress) - _BRACKET_SIGMAS * sigma
     high = _LONGEST_LOG_LIFE
-    for _iteration in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         probability, density = _cdf_and_density(model, log_life, stress)
         if probability < target:
             low = log_life
@@ -168,7 +170,8 @@ def _quantile(model: Parameters, target: float, stress: float, log_life: float, 
         is_flat = still_to_fail < _FLAT_SHARE * failing_share
         if (abs(step) < _TOLERANCE and not is_flat) or high - low < _TOLERANCE:
             break
-        if low < log_life + step < high and abs(step) < _LONGEST_STEP and not is_flat:
+        is_safe = low < log_life + step < high and abs(step) < _LONGEST_STEP and not is_flat
+        if is_safe and iteration < _NEWTON_ITERATIONS:
             log_life = log_life + step
             if abs(log_odds_step) < last_log_odds_step:
                 break
