@@ -7,6 +7,8 @@ from scipy import special, stats
 import stayline
 from stayline import InputError, examples, sn
 from stayline.numerics import hazard
+from stayline.sn.ensemble import laws
+from stayline.sn.ensemble.answers import posterior_quantile
 from stayline.sn.ensemble.draws import Draws
 from stayline.sn.ensemble.members import MEMBERS
 from stayline.sn.ensemble.posterior import Likelihood
@@ -169,3 +171,17 @@ def test_a_predictive_answer_beyond_the_draws_is_warned_of():
 def test_a_request_that_cannot_be_met_is_refused(params, cause):
     with pytest.raises(InputError, match=cause):
         stayline.run("sn.fit", {"data": {"columns": examples.wire_test_columns()}} | params)
+
+
+def test_a_draws_quantile_is_found_where_newtons_steps_swing_across_it():
+    row = np.array([[22, -8, 0.4, 5.3, 2.5]])
+    draw = Draws(np.array([laws.SEV_LIMIT]), row)
+    log_life = draw.log_life(hazard.from_probability(special.expit([[3.8]])), np.exp(13.0))
+    assert special.logit(draw.field(0).cdf(np.exp(log_life), np.exp(13.0))) == pytest.approx(3.8, abs=0.01)
+
+
+def test_equal_weights_give_the_posterior_quantile_of_none():
+    # Rounding in the sum of these weights would pick the 301st.
+    ranks = np.arange(1.0, 6001)
+    assert posterior_quantile(ranks, [0.05, 0.5], np.full(6000, 1e-3)).tolist() == [300, 3000]
+    assert posterior_quantile(np.array([1, 2, np.inf]), [0.5, 0.7], np.array([0.1, 0.5, 0.4])).tolist() == [2, np.inf]

@@ -16,7 +16,7 @@ from stayline.damage.model.summary import DamageFailure, DamageLife, DamageSumma
 from stayline.load.model.blocks import Blocks
 from stayline.numerics.hazard import reliability_index
 from stayline.sn.analyses.posteriors import about_draws, model_answers, unresolved
-from stayline.sn.ensemble.answers import is_resolved
+from stayline.sn.ensemble.answers import is_resolved, posterior_quantile
 from stayline.sn.ensemble.draws import Draws, Fields, OneField
 from stayline.sn.fields.assumptions import for_spectrum
 from stayline.sn.fields.field import SnField
@@ -102,7 +102,7 @@ class PosteriorAssessment(Assessment):
     def failure_after(self, repeats: float) -> dict[str, Any]:
         """The entries of a `DamageFailure` after so many repeats of the spectrum."""
         by_draw = self.rules.failure_probabilities(repeats)
-        median, bound = map(float, np.quantile(by_draw, [0.5, self.confidence], method="inverted_cdf"))
+        median, bound = map(float, posterior_quantile(by_draw, [0.5, self.confidence]))
         predictive = float(by_draw.mean())
         return {
             "probability": median,

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from stayline.numerics.compiled import compiled
@@ -71,13 +71,9 @@ class Answers:
         with np.errstate(divide="ignore"):
             return special.ndtr(scores_at(self.logs, np.log(np.maximum(values, 0.0))))
 
-    def quantile(self, by_draw: Floats, share: float) -> Floats:
+    def quantile(self, by_draw: Floats, share: ArrayLike) -> Floats:
         """The posterior quantile of answers that have one row a draw."""
-        if not by_draw.size:
-            return np.empty(by_draw.shape[1:])
-        # Equal weights are left out: rounding in their sum could pick the next draw, where 5% is exactly 20 of 400.
-        weights = self.weights if np.ptp(self.weights) else None
-        return np.quantile(by_draw, share, axis=0, weights=weights, method="inverted_cdf")
+        return posterior_quantile(by_draw, share, self.weights)
 
     def values(self, probabilities: Floats, confidence: float) -> Spread:
         """The life or the stress at each probability of failure. The bound is a lower one."""
@@ -124,6 +120,24 @@ class Answers:
     def effective_draws(self) -> float:
         """`1 / sum w^2` (Kish, 1965), which falls as recorded breaks favour some of the draws."""
         return float(1 / (self.weights @ self.weights))
+
+
+def posterior_quantile(by_draw: Floats, share: ArrayLike, weights: Floats | None = None) -> Floats:
+    """The least answer that has at least `share` of the draws' weight at or below it.
+
+    It is always one draw's own answer, since nothing can be interpolated towards an infinite life.
+
+    Args:
+        by_draw: The answers, with one row a draw.
+        share: A fraction of 1, or several, which then make the first axis of the result.
+        weights: Of the draws. By default they are equally likely.
+    """
+    if not by_draw.size:
+        return np.empty(np.shape(share) + by_draw.shape[1:])
+    # Equal weights are left out: rounding in their sum could pick the next draw, where 5% is exactly 20 of 400.
+    if weights is not None and not np.ptp(weights):
+        weights = None
+    return np.quantile(by_draw, np.asarray(share, dtype=float), axis=0, weights=weights, method="inverted_cdf")
 
 
 def is_resolved(parts: Floats) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ from stayline.engine.analysis import Part
 from stayline.numerics.estimates import Z_95, Estimates
 from stayline.numerics.hazard import Floats
 from stayline.service_life.model.uncertainty import ModelUncertainty
-from stayline.sn.ensemble.answers import SCORES, Answers
+from stayline.sn.ensemble.answers import SCORES, Answers, posterior_quantile
 from stayline.sn.ensemble.draws import Draws, Fields, OneField
 from stayline.sn.fields.field import LN_10
 from stayline.tendon.model.distribution import LifeDistribution
@@ -124,6 +124,7 @@ class MixedLife:
         finite_weights = np.where(np.isfinite(logs), weights, 0.0)
         if not finite_weights.any():
             return candidates.take(weights.argmax(keepdims=True))
+        # This picks a draw and reports nothing. `posterior_quantile` breaks ties otherwise, and would move each life.
         median = np.quantile(logs, 0.5, weights=finite_weights, method="inverted_cdf")
         return candidates.take(np.flatnonzero(logs == median)[:1])
 
@@ -212,7 +213,7 @@ class MixedFindings:
         ranks = self._mixture.paths.ranks
         ends = []
         for shares in np.clip([probabilities, probabilities - error, probabilities + error], 0, 1):
-            by_group = np.quantile(np.concatenate(sampled), shares, axis=0, weights=weights, method="inverted_cdf")
+            by_group = posterior_quantile(np.concatenate(sampled), shares, weights)
             ends.append([_at_every_break(ranks, cycles) for cycles in by_group])
         return Estimates(*np.array(ends))
 

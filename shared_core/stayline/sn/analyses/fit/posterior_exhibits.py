@@ -5,9 +5,9 @@ import pyarrow as pa
 
 from stayline.engine.chart import Spec
 from stayline.numerics import hazard
-from stayline.numerics.hazard import Floats
 from stayline.sn.analyses.fit.exhibits import PERCENTS
 from stayline.sn.analyses.fit.summary import SnFitSummary
+from stayline.sn.ensemble.answers import posterior_quantile
 from stayline.sn.ensemble.draws import Draws
 from stayline.sn.ensemble.members import MEMBERS
 from stayline.sn.figures import models_figure, paper_figure, posterior_figure, residuals_figure
@@ -37,11 +37,13 @@ def exhibits(
     with np.errstate(over="ignore"):
         lives = np.exp(shown.log_life(levels[None, None], stress[None, :, None]))
     far, *by_percent = np.moveaxis(lives, -1, 0)
-    medians = {f"p{percent:02}": _quantile(own, 0.5) for percent, own in zip(PERCENTS, by_percent, strict=True)}
+    medians = {
+        f"p{percent:02}": posterior_quantile(own, 0.5) for percent, own in zip(PERCENTS, by_percent, strict=True)
+    }
     at_five_percent = by_percent[PERCENTS.index(5)]
     bounds = {
-        "lower_bound": _quantile(at_five_percent, 1 - confidence),
-        "upper_bound": _quantile(at_five_percent, confidence),
+        "lower_bound": posterior_quantile(at_five_percent, 1 - confidence),
+        "upper_bound": posterior_quantile(at_five_percent, confidence),
     }
     curves = pa.table({"stress_range": stress, **medians, **bounds})
 
@@ -58,7 +60,9 @@ def exhibits(
         caption += f"; length {draws.length_m:g} m"
     weights = {row.model: row.weight for row in summary.weights}
     by_model = {
-        (f"{member.title} ({weights[member.name]:.0%})", member.law): _quantile(far[shown.models == member.law], 0.5)
+        (f"{member.title} ({weights[member.name]:.0%})", member.law): posterior_quantile(
+            far[shown.models == member.law], 0.5
+        )
         for member in MEMBERS
         if (shown.models == member.law).any()
     }
@@ -71,7 +75,3 @@ def exhibits(
         ),
         "residuals": residuals_figure(specimens, specimen_levels, likeliest),
     }
-
-
-def _quantile(by_draw: Floats, share: float) -> Floats:
-    return np.quantile(by_draw, share, axis=0, method="inverted_cdf")

@@ -12,7 +12,7 @@ from stayline.numerics import hazard
 from stayline.numerics.hazard import Floats, reliability_index
 from stayline.numerics.roots import bisect
 from stayline.sn.analyses.fit.summary import Prediction
-from stayline.sn.ensemble.answers import is_resolved
+from stayline.sn.ensemble.answers import is_resolved, posterior_quantile
 from stayline.sn.ensemble.draws import Draws
 from stayline.sn.fields.field import SnField
 from stayline.sn.fitting.inference import Bounds, ExactBounds, Question
@@ -32,7 +32,7 @@ def predict(question: Question, field: SnField, bounds: Bounds | ExactBounds | N
 
 def predict_from_draws(question: Question, draws: Draws, confidence: float) -> Prediction:
     by_draw = _answers(question, draws)
-    lower, median, upper = np.quantile(by_draw, [1 - confidence, 0.5, confidence], method="inverted_cdf")
+    lower, median, upper = posterior_quantile(by_draw, [1 - confidence, 0.5, confidence])
     answer: dict[str, Any] = {question.unknown: median, "lower_bound": lower, "upper_bound": upper}
     if question.probability is None:
         answer |= {"confidence_bound": upper, "predictive": by_draw.mean()}
