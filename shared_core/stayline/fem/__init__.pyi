@@ -45,9 +45,9 @@ def life(
     Linear elastic finite elements, as quadratic triangles in plane stress or strain. The variables are jointly
     normal and uniform over the body. One factorisation gives the first and second derivatives of the solution, and
     from them the mean and variance of displacement and of the greatest principal stress. Neuber's rule turns that
-    stress into a local stress and strain, taken as uniaxial, and the Smith-Watson-Topper parameter gives the cycles
-    to a crack, whose logarithm is expanded to second order. It holds for small variations and confined yielding,
-    and takes no credit for the stress gradient at a notch.
+    stress into a local stress and strain, taken as uniaxial, and the Smith-Watson-Topper parameter or Leis's gives
+    the cycles to a crack, whose logarithm is expanded to second order. It holds for small variations and confined
+    yielding, and takes no credit for the stress gradient at a notch.
 
     Args:
         geometry: The part to analyse: a built-in shape, or a mesh. Keys: length_m, width_m, divisions, shape; or
@@ -60,7 +60,7 @@ def life(
         poisson_ratio: Poisson's ratio, whose mean must be from 0 to 0.49. Keys: mean, sd, cv.
         strain_life: The material's fatigue constants. Without them there are stresses, but no lives. Keys:
             strength_coefficient, strength_exponent, ductility_coefficient, ductility_exponent,
-            hardening_coefficient, hardening_exponent.
+            hardening_coefficient, hardening_exponent, damage_parameter, hardening_table.
         levels: The load cycles, by name, whose lives are wanted. Keys: max, min.
         correlations: The correlations between pairs of variables. By default the variables are independent. Keys:
             between, coefficient.

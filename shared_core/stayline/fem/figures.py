@@ -1,16 +1,20 @@
-"""A finite-element model's stress field, and where its scatter comes from."""
+"""A finite-element model's stress field, where its scatter comes from, and its lives by Leis's parameter."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from stayline.engine.chart import BLACK, GREY, PALETTE, VERMILION, Chart, Spec, axis
+from stayline.engine.chart import BLACK, BLUE, GREY, PALETTE, VERMILION, Chart, Spec, axis, log_span
 from stayline.fem.model.body import Body
+from stayline.fem.model.leis import Leis, parameter_at_life
 from stayline.numerics.hazard import Floats
 
 _SHADES = 48
 """Steps of colour. Each is one shape to draw, so fewer are quicker and more are smoother."""
 _MOST_BARS = 12
+_CURVE_POINTS = 60
+_CURVE_MARGIN = 30
+"""A curve of life reaches this factor beyond the levels' own lives."""
 _MAP_SIZE = 1000
 """The body's longer side in the map's coordinates, whose two decimals then place a node to 1e-5 of it."""
 _LEAST_HEIGHT = 160
@@ -51,6 +55,21 @@ def stress_figure(body: Body, stress: Floats, hot_spot: int, subtitle: str) -> S
     spec["config"]["view"] = {"stroke": None}
     height = int(np.clip(spec["width"] * size[1] / size[0], _LEAST_HEIGHT, spec["height"]))
     return spec | {"height": height, "projection": {"type": "identity", "reflectY": True}, "layer": [field, ring]}
+
+
+def leis_figure(leis: Leis, levels: Mapping[str, tuple[float, float]]) -> Spec:
+    """Leis's curve for the first and the last hardening exponent, with each level's life and parameter in MPa."""
+    lives, parameters = np.array(list(levels.values())).T
+    cycles = np.geomspace(max(lives.min() / _CURVE_MARGIN, 0.5), lives.max() * _CURVE_MARGIN, _CURVE_POINTS)
+    factors = dict.fromkeys(factor for _, factor in (leis.hardening[0], leis.hardening[-1]))
+    curves = [parameter_at_life(leis.material(factor), cycles) for factor in factors]
+    x = axis("Cycles to a crack", log=True, span=log_span(cycles, margin=0))
+    y = axis("Leis's parameter D (MPa)", log=True, span=log_span(parameters, *curves))
+    chart = Chart("Life by Leis's parameter", x, y, "With every variable at its mean; a level's D is its first cycle's")
+    for factor, curve, colour in zip(factors, curves, (BLUE, VERMILION), strict=False):
+        chart.line(f"Constant n = {factor * leis.hardening_exponent.value:.3g}", cycles, curve, colour)
+    chart.points("Load level", lives, parameters, BLACK, size=80)
+    return chart.spec()
 
 
 def shares_figure(results: Mapping[str, Mapping[str, float]]) -> Spec:

@@ -65,6 +65,17 @@ class Material:
         plastic_term = _PowerTerm(self.modulus.log() - log_coefficient / exponent, 1 + 1 / exponent)
         return _solve_power_sum(elastic_term, plastic_term, 2 * elastic.log())
 
+    def log_plastic_strain(self, elastic: Jet) -> Jet:
+        """The log of the plastic strain `(s/K)^(1/n)` at a notch."""
+        log_coefficient, exponent = self._hardening()
+        return (self.log_local_stress(elastic) - log_coefficient) / exponent
+
+    def log_parameter(self, elastic_peak: Jet, elastic_amplitude: Jet) -> Jet:
+        """The log of Smith, Watson and Topper's parameter, `s_max e_a E`. The arguments are those of `log_life`."""
+        # By Neuber's rule, `e_a E = elastic_amplitude^2 / s_a`.
+        log_strain_times_modulus = 2 * elastic_amplitude.log() - self.log_local_stress(elastic_amplitude)
+        return self.log_local_stress(elastic_peak) + log_strain_times_modulus
+
     def log_life(self, elastic_peak: Jet, elastic_amplitude: Jet) -> Jet:
         """`ln N`, from Smith, Watson and Topper's `s_max e_a E = sf^2 (2N)^(2b) + sf ef E (2N)^(b+c)`.
 
@@ -72,15 +83,13 @@ class Material:
             elastic_peak: The notch's stress at the top of the cycle if it stayed elastic, in MPa.
             elastic_amplitude: Half the range of that stress.
         """
-        # By Neuber's rule, `e_a E = elastic_amplitude^2 / s_a`.
-        log_strain_times_modulus = 2 * elastic_amplitude.log() - self.log_local_stress(elastic_amplitude)
         log_strength = self.strength_coefficient.log()
         elastic_term = _PowerTerm(2 * log_strength, 2 * self.strength_exponent)
         plastic_term = _PowerTerm(
             log_strength + (self.ductility_coefficient * self.modulus).log(),
             self.strength_exponent + self.ductility_exponent,
         )
-        log_parameter = self.log_local_stress(elastic_peak) + log_strain_times_modulus
+        log_parameter = self.log_parameter(elastic_peak, elastic_amplitude)
         log_reversals = _solve_power_sum(elastic_term, plastic_term, log_parameter)
         return log_reversals - np.log(2)
 

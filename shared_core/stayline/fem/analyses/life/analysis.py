@@ -7,14 +7,15 @@ import pyarrow as pa
 
 from stayline.core.errors import InputError, at, unknown
 from stayline.core.notices import Notice
-from stayline.core.schema import Model, Unbounded
+from stayline.core.schema import Model, Sparse, Unbounded
 from stayline.core.warning_codes import Code
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.fem.analyses.life.mesh import Mesh
 from stayline.fem.analyses.life.params import FemLifeParams, LoadLevel
-from stayline.fem.figures import shares_figure, stress_figure
+from stayline.fem.figures import leis_figure, shares_figure, stress_figure
 from stayline.fem.model.body import Body
 from stayline.fem.model.jet import Jet
+from stayline.fem.model.leis import CONSTANT_HARDENING, Leis
 from stayline.fem.model.perturbation import Peak, Perturbation, lame_constants, principal
 from stayline.fem.model.strain_life import Material
 from stayline.markov.model.field_levels import LONGEST_LIFE
@@ -33,6 +34,8 @@ _ROUNDING = 1e-9
 """So that a coefficient of variation given as exactly the limit passes."""
 _RIVAL_DEVIATIONS = 2
 """How far the variables are moved, in standard deviations, to see whether the hot spot moves."""
+_LEIS_EXPONENTS = (0.01, 1.0)
+"""The limits on `n = b/c`, which are those on a given `hardening_exponent`."""
 
 
 class Response(Model):
@@ -56,7 +59,7 @@ class Response(Model):
     """The derivative with respect to each random variable, in the mean's unit per unit of the variable."""
 
 
-class LevelLife(Model):
+class LevelLife(Sparse):
     """The cycles to a crack at the hot spot, under one load level."""
 
     nominal: float
@@ -71,6 +74,12 @@ class LevelLife(Model):
     """The stress at the top of the cycle by Neuber's rule, in MPa, with every variable at its mean."""
     local_stress_range: float
     """The stress range by Neuber's rule, in MPa, with every variable at its mean."""
+    leis_parameter: float | None = None
+    """With `leis`, the parameter `D` in MPa. Like the local stresses, it is that of the first cycle."""
+    hardening_exponent: float | None = None
+    """With `leis`, the exponent `n` when the crack starts, with every variable at its mean."""
+    plastic_strain: float | None = None
+    """With `leis`, the plastic strain that has accumulated by then, as a plain strain."""
 
 
 class FemLifeSummary(Model):
@@ -98,11 +107,11 @@ class FemLife(Analysis[FemLifeParams]):
         "normal and uniform over the body. One factorisation gives the first and second derivatives of the solution, "
         "and from them the mean and variance of displacement and of the greatest principal stress. Neuber's rule "
         "turns that stress into a local stress and strain, taken as uniaxial, and the Smith-Watson-Topper parameter "
-        "gives the cycles to a crack, whose logarithm is expanded to second order. It holds for small variations and "
-        "confined yielding, and takes no credit for the stress gradient at a notch."
+        "or Leis's gives the cycles to a crack, whose logarithm is expanded to second order. It holds for small "
+        "variations and confined yielding, and takes no credit for the stress gradient at a notch."
     )
     units = {"x": "m", "y": "m", "hot_spot.mean": "MPa", "hot_spot.nominal": "MPa", "displacement.mean": "m"}
-    units |= {"displacement.nominal": "m", "levels.mean": "cycles", "levels.nominal": "cycles"}
+    units |= {"displacement.nominal": "m", "levels.mean": "cycles", "levels.nominal": "cycles", "leis_parameter": "MPa"}
     params_model = FemLifeParams
     summary_model = FemLifeSummary
     example = {
@@ -122,6 +131,7 @@ class FemLife(Analysis[FemLifeParams]):
     def prepare(self) -> None:
         geometry = self.params.geometry
         self._variables = self.params.variables()
+        self._leis = self._leis_material()
         with at("geometry"):
             self._body = geometry.body(self.inputs) if isinstance(geometry, Mesh) else geometry.body(geometry.divisions)
         if strays := self.params.loads.keys() - self._body.loaded.keys():
@@ -130,6 +140,41 @@ class FemLife(Analysis[FemLifeParams]):
             idle = geometry.tractions.keys() - self.params.loads.keys()
             if idle:
                 raise InputError(f"needs the size of the traction {min(idle)!r}", field="loads")
+
+    def _leis_material(self) -> Leis | None:
+        """The material for Leis's parameter, if that gives the lives."""
+        given = self.params.strain_life
+        if not given or given.damage_parameter != "leis":
+            return None
+        jets = self._variables.jets
+        exponent = jets.get("hardening_exponent")
+        if exponent is None:
+            exponent = jets["strength_exponent"] / jets["ductility_exponent"]
+            if not _LEIS_EXPONENTS[0] <= exponent.value <= _LEIS_EXPONENTS[1]:
+                message = f"gives n = b/c = {exponent.value:.3g}, and Leis's parameter needs one from 0.01 to 1"
+                raise InputError(message, field="strain_life")
+        leis = Leis(
+            jets["modulus"],
+            jets["strength_coefficient"],
+            jets["ductility_coefficient"],
+            exponent,
+            jets.get("hardening_coefficient"),
+            given.hardening_table.factors if given.hardening_table else CONSTANT_HARDENING,
+        )
+        material = leis.material()
+        when = " first" if given.hardening_table else ""
+        self.inputs.notes.append(
+            f"Leis's parameter takes its{when} exponents from n = {exponent.value:.3g}: b = "
+            f"{material.strength_exponent.value:.3g} and c = {material.ductility_exponent.value:.3g}."
+        )
+        return leis
+
+    def _material(self) -> Material:
+        """The material as it is in the first cycle."""
+        if self._leis:
+            return self._leis.material()
+        jets = self._variables.jets
+        return Material(**{key: jets[key] for key in self.params.properties if key != "poisson_ratio"})
 
     def _solve(self, body: Body) -> tuple[Perturbation, Peak]:
         # Imported late, so that listing the job kinds does not load scikit-fem.
@@ -178,11 +223,15 @@ class FemLife(Analysis[FemLifeParams]):
         if self._variables.deviations.any():
             shares = {"Hot-spot stress": stress.shares, "Displacement": summary.displacement.shares}
             figures["shares"] = shares_figure(shares | {f"Life: {name}": life.shares for name, life in levels.items()})
+        if self._leis:
+            points = {name: (life.nominal, life.leis_parameter or 0) for name, life in levels.items()}
+            figures["leis"] = leis_figure(self._leis, points)
         answer = f"The elastic stress at the hot spot has a mean of {stress_in_words}."
         lives = [(life.mean, name) for name, life in levels.items() if life.mean is not None]
         if lives:
             cycles, name = min(lives)
-            answer += f" The shortest mean life is {cycles:,.0f} cycles, at the level {name!r}."
+            by_parameter = " by Leis's parameter" if self._leis else ""
+            answer += f" The shortest mean life{by_parameter} is {cycles:,.0f} cycles, at the level {name!r}."
         return Findings(summary, tables, figures, [*self._doubts(summary, solution, hot_spot), *notices], answer)
 
     def _response(self, peak: Peak) -> Response:
@@ -209,10 +258,16 @@ class FemLife(Analysis[FemLifeParams]):
         reversed_parameter = compression**2 * -level.min
         if compression < 0 and reversed_parameter > (1 + _TOLERATED_CHANGE) * stress.value**2 * level.max:
             raise InputError("its reversed load does more harm, at another place; change the signs of loads and levels")
-        material = Material(**{key: variables.jets[key] for key in self.params.properties if key != "poisson_ratio"})
+        material = self._material()
         peak = level.max * stress
         amplitude = (level.max - level.min) / 2 * stress
-        log_life = material.log_life(peak, amplitude)
+        of_leis = {}
+        if self._leis:
+            log_life, exponent, plastic_strain = self._leis.crack(peak, amplitude)
+            parameter = self._leis.parameter(peak, amplitude)
+            of_leis = {"leis_parameter": parameter, "hardening_exponent": exponent, "plastic_strain": plastic_strain}
+        else:
+            log_life = material.log_life(peak, amplitude)
         if not 0 <= log_life.value <= np.log(LONGEST_LIFE):
             life = "less than a cycle" if log_life.value < 0 else f"more than {LONGEST_LIFE:g} cycles"
             raise InputError(f"an elastic stress of {peak.value:.4g} MPa gives a life of {life}; check the units")
@@ -226,6 +281,7 @@ class FemLife(Analysis[FemLifeParams]):
             shares=variables.shares(log_life),
             local_max_stress=material.log_local_stress(peak).exp().value,
             local_stress_range=2 * material.log_local_stress(amplitude).exp().value,
+            **of_leis,
         )
 
     def _doubt_level(

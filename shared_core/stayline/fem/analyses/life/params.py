@@ -1,6 +1,8 @@
 """The parameters of `fem.life`."""
 
-from typing import Annotated, Any, Self, TypeAlias
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
@@ -31,6 +33,9 @@ _LEAST_RANGE = 1e-9
 """Of a level's factors. With the least load, it keeps the squares of the stresses far from underflow."""
 _LEAST_LOAD = 1e-9
 """In MPa, unless a load is 0."""
+_MOST_HARDENING = 3.0
+"""The limit on all the rises and falls of `ln n` in a table, to which the time is proportional: a factor of 20."""
+_FATIGUE_EXPONENTS = ("strength_exponent", "ductility_exponent")
 
 
 class Normal(Model):
@@ -59,27 +64,84 @@ class Normal(Model):
         return self.sd or abs(self.mean) * (self.cv or 0.0)
 
 
+class HardeningTable(Model):
+    """The hardening exponent `n` against accumulated plastic strain: straight between rows, and constant after them."""
+
+    plastic_strain: Annotated[list[Annotated[Number, Field(ge=0, le=1e6)]], Field(min_length=2, max_length=20)]
+    """The accumulated plastic strain, as a plain strain, rising from 0. Each cycle adds twice its plastic range."""
+    exponent: Annotated[list[Annotated[Number, Field(ge=0.01, le=1)]], Field(max_length=20)]
+    """The exponent `n` at each of those strains."""
+    cv: Annotated[Number, Field(ge=0, le=1)] | None = None
+    """The coefficient of variation of one factor on all the exponents. Its variable is named `hardening_exponent`."""
+
+    @model_validator(mode="after")
+    def _check_rows(self) -> Self:
+        if len(self.plastic_strain) != len(self.exponent):
+            raise ValueError("plastic_strain and exponent must have the same length")
+        if self.plastic_strain[0] != 0 or any(later <= earlier for earlier, later in pairwise(self.plastic_strain)):
+            raise ValueError("plastic_strain must begin at 0, and rise from row to row")
+        if sum(abs(math.log(later / earlier)) for earlier, later in pairwise(self.exponent)) > _MOST_HARDENING:
+            raise ValueError("the exponent's rises and falls may come to a factor of 20 at most; smooth the table")
+        return self
+
+    @property
+    def factors(self) -> list[tuple[float, float]]:
+        """Each row's strain, and its exponent over the first."""
+        return [(strain, n / self.exponent[0]) for strain, n in zip(self.plastic_strain, self.exponent, strict=True)]
+
+
 class StrainLife(Model):
     """The strain-life curve `e_a = (sf/E) (2N)^b + ef (2N)^c`, and the cyclic curve `e = s/E + (s/K)^(1/n)`."""
 
     strength_coefficient: Normal
     """The fatigue strength coefficient `sf`, in MPa."""
-    strength_exponent: Normal
-    """The fatigue strength (Basquin) exponent `b`, which is negative."""
+    strength_exponent: Normal | None = None
+    """The fatigue strength (Basquin) exponent `b`, which is negative. Only `leis` can do without it."""
     ductility_coefficient: Normal
     """The fatigue ductility coefficient `ef`, as a plain strain."""
-    ductility_exponent: Normal
-    """The fatigue ductility (Coffin-Manson) exponent `c`, which is negative."""
+    ductility_exponent: Normal | None = None
+    """The fatigue ductility (Coffin-Manson) exponent `c`, which is negative. Only `leis` can do without it."""
     hardening_coefficient: Normal | None = None
     """The cyclic strength coefficient `K`, in MPa. By default it is `sf / ef^n`."""
     hardening_exponent: Normal | None = None
-    """The cyclic strain-hardening exponent `n`, given together with `K`. By default it is `b / c`."""
+    """The cyclic strain-hardening exponent `n`, which `swt` takes only together with `K`. By default it is `b / c`."""
+    damage_parameter: Literal["swt", "leis"] = "swt"
+    """What gives the life: Smith, Watson and Topper's parameter, or Leis's, whose `b` and `c` follow from `n`."""
+    hardening_table: HardeningTable | None = None
+    """For `leis`, an exponent `n` that changes as plastic strain accumulates, in place of `hardening_exponent`."""
+
+    @property
+    def _has_hardening_exponent(self) -> bool:
+        return bool(self.hardening_exponent or self.hardening_table)
 
     @model_validator(mode="after")
-    def _check_hardening(self) -> Self:
+    def _check_exponents(self) -> Self:
+        is_leis = self.damage_parameter == "leis"
+        if self.hardening_table and not is_leis:
+            raise ValueError("hardening_table is for the damage_parameter 'leis'")
+        if self.hardening_table and self.hardening_exponent:
+            raise ValueError("give hardening_exponent or hardening_table, not both")
+        if is_leis and self._has_hardening_exponent:
+            return self
+        if missing := [name for name in _FATIGUE_EXPONENTS if getattr(self, name) is None]:
+            otherwise = ", or else hardening_exponent or hardening_table" if is_leis else ""
+            raise ValueError(f"give {' and '.join(missing)}{otherwise}")
         if (self.hardening_coefficient is None) != (self.hardening_exponent is None):
             raise ValueError("give both hardening_coefficient and hardening_exponent, or neither")
         return self
+
+    def unused(self) -> dict[str, str]:
+        if self.damage_parameter == "leis" and self._has_hardening_exponent:
+            return dict.fromkeys(_FATIGUE_EXPONENTS, "Leis's parameter takes b and c from the hardening exponent")
+        return {}
+
+    @property
+    def constants(self) -> dict[str, Normal]:
+        """Those that were given, by name. A table's variable is its first exponent."""
+        constants = {name: law for name, law in self if isinstance(law, Normal)}
+        if table := self.hardening_table:
+            constants["hardening_exponent"] = Normal(mean=table.exponent[0], cv=table.cv)
+        return constants
 
 
 class LoadLevel(Model):
@@ -129,7 +191,7 @@ class FemLifeParams(Model):
     @property
     def properties(self) -> dict[str, Normal]:
         """The material's variables that were given, by name."""
-        constants = {name: law for name, law in self.strain_life or () if law}
+        constants = self.strain_life.constants if self.strain_life else {}
         return {"modulus": self.modulus, "poisson_ratio": self.poisson_ratio, **constants}
 
     @model_validator(mode="after")
