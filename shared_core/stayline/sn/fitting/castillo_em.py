@@ -3,8 +3,9 @@
 `b` and `c` come from least squares on `ln N = b + mu / (ln s - c)`, and the Weibull law of `V` from its
 probability-weighted moments. Run-outs are replaced by quantiles of that law beyond them, and it all repeats.
 
-Arrays of tests have one row a specimen: `ln s`, and then `ln N`. The two searches are written out because compiled code
-cannot call SciPy or `bisect`.
+Arrays of tests have one row a specimen: `ln s`, and then `ln N`. For the field with linear stress, read `s` over the
+lowest failure's stress for `ln s` throughout. The two searches are written out because compiled code cannot call SciPy
+or `bisect`.
 """
 
 import math
@@ -14,7 +15,7 @@ import numpy as np
 from stayline.core.errors import FitError
 from stayline.numerics.compiled import compiled
 from stayline.numerics.hazard import Floats
-from stayline.sn.fields.castillo import Castillo
+from stayline.sn.fields.castillo import Castillo, StressScale
 from stayline.sn.fitting.family import validated
 from stayline.sn.fitting.specimens import Specimens
 
@@ -35,19 +36,29 @@ _LOCATION_MARGIN = 0.01
 """The location stays this share of `m1 - m2` below the least `V`, so that no failure is impossible."""
 
 
-def fit_castillo_em(specimens: Specimens) -> Castillo:
+def fit_castillo_em(specimens: Specimens, stress_scale: StressScale = "log") -> Castillo:
     """Fit the field. The `r` run-outs tied at one stress and limit stand at the quantiles `i/(r + 1)` beyond it."""
     specimens.require_failures(6, "castillo", levels=3)
     tests = np.log([specimens.stress, specimens.cycles]).T
+    stress_unit = 1.0
+    least_c = -np.inf
+    if stress_scale == "linear":
+        stress_unit = specimens.failure_levels[0]
+        tests[:, 0] = specimens.stress / stress_unit
+        least_c = 0.0
     runouts, tied = np.unique(tests[~specimens.failed], axis=0, return_counts=True)
     shares = np.concatenate([np.empty(0), *(np.arange(1, count + 1) / (count + 1) for count in tied)])
-    estimates = _alternate(np.ascontiguousarray(tests[specimens.failed]), np.repeat(runouts, tied, axis=0), shares)
+    failures = np.ascontiguousarray(tests[specimens.failed])
+    estimates = _alternate(failures, np.repeat(runouts, tied, axis=0), shares, least_c)
     if not np.isfinite(estimates).all():
         raise FitError(
             "the em rounds do not settle, as happens with many run-outs; use method 'penalised'", field="data"
         )
     b, c, location, scale, shape = estimates
-    return validated(Castillo.model_construct(b=b, c=c, location=location, scale=scale, shape=shape))
+    c, location, scale = stress_unit * np.array([c, location, scale])
+    return validated(
+        Castillo.model_construct(b=b, c=c, location=location, scale=scale, shape=shape, stress_scale=stress_scale)
+    )
 
 
 @compiled
@@ -77,18 +88,21 @@ def _regress(tests: Floats, c: float) -> tuple[float, float]:
 
 
 @compiled
-def _asymptotes(tests: Floats) -> tuple[float, float]:
+def _asymptotes(tests: Floats, least_c: float) -> tuple[float, float]:
     """The first stage: find `b` and `c` by least squares, on a grid of `c` and then by golden section."""
     lowest = tests[:, 0].min()
+    widest_log_gap = math.log(lowest - least_c)
     best = 0
     least_squares = np.inf
     for i in range(len(_LOG_GAPS)):
+        if _LOG_GAPS[i] > widest_log_gap:
+            break
         squares = _regress(tests, lowest - math.exp(_LOG_GAPS[i]))[0]
         if squares < least_squares:
             best = i
             least_squares = squares
     low = _LOG_GAPS[max(best - 1, 0)]
-    high = _LOG_GAPS[min(best + 1, len(_LOG_GAPS) - 1)]
+    high = min(_LOG_GAPS[min(best + 1, len(_LOG_GAPS) - 1)], widest_log_gap)
     for _ in range(_GOLDEN_STEPS):
         left = high - _GOLDEN * (high - low)
         right = low + _GOLDEN * (high - low)
@@ -130,7 +144,7 @@ def _weibull(values: Floats) -> tuple[float, float, float]:
 
 
 @compiled
-def _alternate(failures: Floats, runouts: Floats, shares: Floats) -> Floats:
+def _alternate(failures: Floats, runouts: Floats, shares: Floats, least_c: float) -> Floats:
     """Fit, replace each run-out by the quantile `shares[i]` of the lives beyond it, and repeat.
 
     Returns:
@@ -140,7 +154,7 @@ def _alternate(failures: Floats, runouts: Floats, shares: Floats) -> Floats:
     count = len(failures)
     previous_b = previous_c = 0.0
     for _ in range(_ROUNDS):
-        b, c = _asymptotes(tests[:count])
+        b, c = _asymptotes(tests[:count], least_c)
         location, scale, shape = _weibull((tests[:count, 1] - b) * (tests[:count, 0] - c))
         if not (shape > 0 and scale > 0):
             break

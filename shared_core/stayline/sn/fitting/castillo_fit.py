@@ -10,8 +10,8 @@ from stayline.core.errors import FitError
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
 from stayline.numerics.hazard import Floats
-from stayline.sn.fields.castillo import Castillo
-from stayline.sn.fitting.castillo_likelihood import FAILED, LOG_LIFE, LOWER, UPPER, ascend, profile
+from stayline.sn.fields.castillo import Castillo, StressScale
+from stayline.sn.fitting.castillo_likelihood import FAILED, LOG_LIFE, LOG_STRESS, LOWER, UPPER, ascend, profile
 from stayline.sn.fitting.family import IMPOSSIBLE, Family
 from stayline.sn.fitting.specimens import Specimens
 
@@ -28,6 +28,8 @@ _RIDGE_SHAPE = 1.01
 _QUARTILE_LEVELS = np.array([-1.25, 0.33])
 _LEAST_SPREAD = 1e-3
 """A fit whose quartiles of `ln N` are closer than this has found no scatter."""
+_ZERO_LIMIT = 1e-9
+"""A linear `c` below this, in the search's unit, is what rounding leaves of 0 at its bound."""
 _GUMBEL_SHAPE = 50
 """Beyond this shape, tests cannot tell the Weibull law from its Gumbel limit."""
 _NEGLIGIBLE_LIMIT = 0.1
@@ -39,14 +41,22 @@ class CastilloFamily(Family):
 
     The fifth is `u = shape ln(scale / likeliest scale)`, which takes `n (exp(-u) - 1 + u)` from the log-likelihood
     of `n` failures. It is 0 at a fit, and only confidence bounds move it.
+
+    The likelihood does not depend on the unit of a linear stress. That unit is so chosen that the upper bound of
+    coordinate 1 is `c = 0`, below which specimens would fail under no load.
     """
 
     bounds = np.column_stack([[*LOWER, -3.0], [*UPPER, 3.0]])
 
-    def __init__(self, specimens: Specimens, is_penalised: bool) -> None:
+    def __init__(self, specimens: Specimens, is_penalised: bool, stress_scale: StressScale = "log") -> None:
         super().__init__(specimens)
         specimens.require_failures(6, "castillo")
+        self._stress_scale = stress_scale
+        self._stress_unit = 1.0
         logs = np.log([specimens.cycles, specimens.stress]).T
+        if stress_scale == "linear":
+            self._stress_unit = specimens.failure_levels[0] / np.exp(UPPER[1])
+            logs[:, LOG_STRESS] = specimens.stress / self._stress_unit
         self._origin = logs[specimens.failed].min(axis=0)
         self._tests = np.ascontiguousarray(
             np.column_stack([logs - self._origin, specimens.failed, specimens.relative_length])
@@ -61,7 +71,12 @@ class CastilloFamily(Family):
         b, c = self._origin - np.exp(point[:2])
         shape = 1 + np.exp(point[3])
         scale = likeliest_scale * np.exp(point[4] / shape)
-        return Castillo.model_construct(b=b, c=c, location=location, scale=scale, shape=shape)
+        if self._stress_scale == "linear":
+            c = c if c > _ZERO_LIMIT else 0.0
+            c, location, scale = self._stress_unit * np.array([c, location, scale])
+        return Castillo.model_construct(
+            b=b, c=c, location=location, scale=scale, shape=shape, stress_scale=self._stress_scale
+        )
 
     def log_likelihood(self, point: Floats) -> float:
         at_likeliest_scale = profile(point[:4].copy(), self._tests, self._penalty, self._unread_gradient)[0]
@@ -114,7 +129,7 @@ def _starts(failures: Floats) -> list[Floats]:
     """Make a start for each pair of gaps, with the location one deviation below the failures' least `V`."""
     starts = []
     for factors in _START_GAPS:
-        gaps = factors * failures.max(axis=0)
+        gaps = np.minimum(factors * failures.max(axis=0), np.exp(UPPER[:2]))
         normalised = (failures + gaps).prod(axis=1)
         centre = (failures.mean(axis=0) + gaps).prod()
         location = max(normalised.min() - normalised.std(), 0.0)
@@ -135,6 +150,8 @@ def castillo_notices(field: Castillo, specimens: Specimens) -> list[Notice]:
     levels = specimens.failure_levels
     if field.endurance_limit < _NEGLIGIBLE_LIMIT * levels[0]:
         message = "The tests show no endurance limit: the field is nearly a straight line, and b and c mean little."
+        if field.stress_scale == "linear":
+            message = "The tests show no endurance limit with linear stress: c is at or near 0. Try stress_scale 'log'."
         notices.append(Notice(code=Code.NO_ENDURANCE_LIMIT, message=message))
     if field.shape > _GUMBEL_SHAPE:
         message = "The scatter is at its Gumbel limit: lives are well defined, but location, scale and shape are not."

@@ -15,7 +15,7 @@ The search runs in coordinates that keep every point meaningful and turn the lon
     1  ln(lowest failure's ln s - c)        3  ln(shape - 1)
 
 `tests` has one row a specimen, with the columns named below. Its logarithms are each less their least value among the
-failures.
+failures. For the field with linear stress, read `s` over a fixed stress for `ln s` throughout.
 """
 
 import math

@@ -9,6 +9,7 @@ from pydantic import model_validator
 from stayline.core.errors import FitError, TooLargeError
 from stayline.core.schema import Model
 from stayline.numerics.hazard import Floats
+from stayline.sn.fields.castillo import StressScale
 from stayline.sn.fields.field import SnField
 from stayline.sn.fields.piecewise import Slope
 from stayline.sn.fields.random_limit import Distribution
@@ -74,6 +75,8 @@ class Estimator(Model):
     `least_squares`."""
     slope: Slope | None = None
     """The slope at which to fix a `least_squares` line. By default it is estimated."""
+    stress_scale: StressScale = "log"
+    """The stress in `castillo`: `log` has `V = (ln N - b)(ln s - c)`, and `linear` has `V = (ln N - b)(s - c)`."""
     life_distribution: Distribution = "normal"
     """The distribution of `ln N` in `random_fatigue_limit`: normal, or smallest extreme value (`sev`)."""
     limit_distribution: Distribution = "normal"
@@ -99,6 +102,10 @@ class Estimator(Model):
             raise ValueError("slope can be fixed only for model 'basquin' with method 'least_squares'")
         if "sev" in (self.life_distribution, self.limit_distribution) and self.model != "random_fatigue_limit":
             raise ValueError("life_distribution and limit_distribution are for model 'random_fatigue_limit'")
+        if self.stress_scale != "log" and self.model != "castillo":
+            raise ValueError(
+                "stress_scale is for model 'castillo' alone; in 'ensemble' and 'compare' it is always 'log'"
+            )
         if self.environment != "air" and self.model != "dnv":
             raise ValueError("environment is for model 'dnv'")
         return self
@@ -109,7 +116,7 @@ class Estimator(Model):
         if method in ("em", "least_squares") and (specimens.relative_length != 1).any():
             raise FitError(f"method {method!r} needs specimens of one length, that of the field", field="data")
         if method == "em":
-            return Fit(fit_castillo_em(specimens), parameters=5)
+            return Fit(fit_castillo_em(specimens, self.stress_scale), parameters=5)
         if self.model == "ec3":
             return Fit(earn_ec3(specimens), parameters=2)
         if self.model == "dnv":
@@ -130,7 +137,8 @@ class Estimator(Model):
 
     def _family(self, specimens: Specimens) -> Family:
         if self.model == "castillo":
-            return CastilloFamily(specimens, is_penalised=self.chosen_method == "penalised")
+            is_penalised = self.chosen_method == "penalised"
+            return CastilloFamily(specimens, is_penalised, self.stress_scale)
         if self.model == "random_fatigue_limit":
             return RandomLimitFamily(specimens, self.life_distribution, self.limit_distribution)
         return LevelFamily(specimens) if self.model == "lognormal" else CurveFamily(specimens, self.model)

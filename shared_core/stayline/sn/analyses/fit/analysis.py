@@ -14,7 +14,7 @@ from stayline.core.words import about, chance, lifetime, sentences
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.length.analyses.scaling import WeakestLink
 from stayline.sn.analyses.fit.ensemble import EnsembleFit
-from stayline.sn.analyses.fit.exhibits import exhibits, ranking_table
+from stayline.sn.analyses.fit.exhibits import exhibits, ranking_table, variant_of
 from stayline.sn.analyses.fit.notices import fit_warnings
 from stayline.sn.analyses.fit.params import SnFitParams
 from stayline.sn.analyses.fit.predictions import predict
@@ -205,7 +205,10 @@ def _best_of(rivals: list[Ranked]) -> tuple[Estimator, list[Ranked]]:
 def _answer(summary: SnFitSummary) -> str:
     field = summary.field
     chosen = "is the best by AIC for" if summary.ranking else "is fitted to"
-    parts = [f"The model {field.model!r} {chosen} {summary.specimens} tests, with {summary.runouts} run-outs."]
+    parts = [
+        f"The model {field.model!r}{variant_of(field)} {chosen} {summary.specimens} tests, with {summary.runouts} "
+        "run-outs."
+    ]
     if summary.endurance_limit:
         interval = ""
         if "endurance_limit" in summary.intervals:

@@ -6,6 +6,7 @@ import pyarrow as pa
 from stayline.engine.chart import Spec
 from stayline.numerics import hazard
 from stayline.sn.analyses.fit.summary import Ranked, SnFitSummary
+from stayline.sn.fields.castillo import Castillo
 from stayline.sn.fields.field import SnField
 from stayline.sn.figures import paper_figure, residuals_figure, sn_figure
 from stayline.sn.fitting import diagnostics
@@ -34,7 +35,8 @@ def exhibits(
     }
     if bounds:
         tables["band"] = _band_table(field, bounds, low, high)
-    caption = f"{field.model} by {summary.method}; {summary.specimens} specimens, {summary.runouts} run-outs"
+    caption = f"{field.model}{variant_of(field)} by {summary.method}; "
+    caption += f"{summary.specimens} specimens, {summary.runouts} run-outs"
     if field.length_m:
         caption += f"; length {field.length_m:g} m"
     return tables, {
@@ -42,6 +44,11 @@ def exhibits(
         "probability_paper": paper_figure(field, *diagnostics.paper_levels(field, specimens), caption),
         "residuals": residuals_figure(specimens, levels, caption),
     }
+
+
+def variant_of(field: SnField) -> str:
+    """The words that follow a model's name, if that alone would suggest another formula."""
+    return " with linear stress" if isinstance(field, Castillo) and field.stress_scale == "linear" else ""
 
 
 def _percentiles_table(field: SnField, low: float, high: float) -> pa.Table:

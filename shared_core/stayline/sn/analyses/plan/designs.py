@@ -18,6 +18,7 @@ from stayline.sn.analyses.plan.params import PlanParams
 from stayline.sn.analyses.plan.recommendation import answer_of, recommend
 from stayline.sn.analyses.plan.summary import Accuracy, Design, PlanSummary
 from stayline.sn.fields.assumptions import doubt_rising_life
+from stayline.sn.fields.castillo import Castillo
 from stayline.sn.fields.field import SnField
 from stayline.sn.fields.weibull_basquin import WeibullBasquin
 from stayline.sn.figures import plan_figure
@@ -64,8 +65,10 @@ class DesignStudy:
         if not params.model and true_model in ("ec3", "dnv"):
             raise InputError("is needed: a design curve is not fitted", field="model")
         own_model = "basquin" if true_model == "weibull_basquin" else true_model
+        model = params.model or own_model
+        scale = self._truth.stress_scale if isinstance(self._truth, Castillo) and model == "castillo" else "log"
         try:
-            return [Estimator(model=params.model or own_model, method=method) for method in params.methods or (None,)]
+            return [Estimator(model=model, method=method, stress_scale=scale) for method in params.methods or (None,)]
         except ValidationError as error:
             raise InputError(explain(error.errors(), {}).reason, field="methods") from None
 

@@ -43,7 +43,8 @@ class PlanParams(Model):
     """The cycle limits to try, in place of `runouts`: each test stops at the limit. With a `cable` the default is
     two limits that suit its life."""
     model: LikelihoodModel | None = None
-    """The S-N model to fit to the simulated tests. By default it is the field's own."""
+    """The S-N model to fit to the simulated tests. By default it is the field's own. A Castillo field keeps its
+    `stress_scale`."""
     methods: Annotated[list[Method], Field(min_length=1, max_length=4)] | None = None
     """The estimators to compare. By default only the model's usual one is tried."""
     repeats: Annotated[Count, Field(ge=20, le=100_000)] = 1000
