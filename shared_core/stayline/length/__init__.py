@@ -5,5 +5,9 @@ from stayline.engine.exports import lazy_exports
 __getattr__, __dir__, __all__ = lazy_exports(
     __name__,
     analyses={"fit": "analyses.fit:LengthFit", "dependence": "analyses.dependence:LengthDependence"},
-    names={"model.arma": ["Arma"], "model.strength": ["NormalStrength", "WeibullStrength"]},
+    names={
+        "model.arma": ["Arma"],
+        "model.equal_correlation": ["EqualCorrelation"],
+        "model.strength": ["NormalStrength", "WeibullStrength"],
+    },
 )

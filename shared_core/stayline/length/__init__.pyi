@@ -12,10 +12,20 @@ from stayline.engine.result import Result
 from stayline.length.analyses.fit import Rival
 from stayline.length.analyses.scaling import WeakestLink
 from stayline.length.model.arma import Arma as Arma
+from stayline.length.model.equal_correlation import EqualCorrelation as EqualCorrelation
 from stayline.length.model.strength import NormalStrength as NormalStrength
 from stayline.length.model.strength import WeibullStrength as WeibullStrength
 
-__all__ = ["Arma", "DependenceResult", "FitResult", "NormalStrength", "WeibullStrength", "dependence", "fit"]
+__all__ = [
+    "Arma",
+    "DependenceResult",
+    "EqualCorrelation",
+    "FitResult",
+    "NormalStrength",
+    "WeibullStrength",
+    "dependence",
+    "fit",
+]
 
 class DependenceResult(Result):
     """The result of `length.dependence`."""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from stayline.engine.local_tables import TableLike
 from stayline.engine.result import Result
 from stayline.length.model.arma import Arma
+from stayline.length.model.equal_correlation import EqualCorrelation
 from stayline.length.model.strength import Strength
 from stayline.length.model.stress_law import StressLaw
 from stayline.service_life.model.uncertainty import ModelUncertainty
@@ -94,7 +95,7 @@ def endurance(
     wires: int,
     length_m: float,
     field: Result | SnField | Mapping[str, Any],
-    dependence: Result | Arma | Mapping[str, Any] | None = None,
+    dependence: Result | Arma | EqualCorrelation | Mapping[str, Any] | None = None,
     stress_law: StressLaw | Mapping[str, Any] | None = None,
     probabilities: Sequence[float] | NDArray[Any] = [0.05, 0.5],
     seed: int | None = None,
@@ -124,8 +125,8 @@ def endurance(
         wires: The number of wires, which lie in parallel and share the load equally.
         length_m: The tendon's free length, in metres.
         field: The wire's S-N field, which must state the `length_m` that it holds for.
-        dependence: The ARMA process that links neighbouring pieces of a wire. By default the pieces are
-            independent. Keys: ar, ma, length_m.
+        dependence: What links the pieces of a wire: an ARMA process between neighbours, or one `correlation`
+            between all. By default the pieces are independent. Keys: ar, ma, length_m; or correlation, length_m.
         stress_law: The factor on the stress along the wire. By default the stress is the same throughout. Keys:
             kind, eccentricity; or kind, alpha, beta, peak, base; or kind, position, factor.
         probabilities: The probabilities of failure within the design life at which to find the stress range, as
@@ -155,7 +156,7 @@ def life(
     wires: int,
     length_m: float,
     field: Result | SnField | Mapping[str, Any],
-    dependence: Result | Arma | Mapping[str, Any] | None = None,
+    dependence: Result | Arma | EqualCorrelation | Mapping[str, Any] | None = None,
     stress_law: StressLaw | Mapping[str, Any] | None = None,
     probabilities: Sequence[float] | NDArray[Any] = [0.05, 0.5],
     seed: int | None = None,
@@ -195,8 +196,8 @@ def life(
         wires: The number of wires, which lie in parallel and share the load equally.
         length_m: The tendon's free length, in metres.
         field: The wire's S-N field, which must state the `length_m` that it holds for.
-        dependence: The ARMA process that links neighbouring pieces of a wire. By default the pieces are
-            independent. Keys: ar, ma, length_m.
+        dependence: What links the pieces of a wire: an ARMA process between neighbours, or one `correlation`
+            between all. By default the pieces are independent. Keys: ar, ma, length_m; or correlation, length_m.
         stress_law: The factor on the stress along the wire. By default the stress is the same throughout. Keys:
             kind, eccentricity; or kind, alpha, beta, peak, base; or kind, position, factor.
         probabilities: The probabilities of failure at which to answer, as fractions of 1.
@@ -237,7 +238,7 @@ def strength(
     length_m: float,
     strength: Result | Strength | Mapping[str, Any],
     wires: int = 1,
-    dependence: Result | Arma | Mapping[str, Any] | None = None,
+    dependence: Result | Arma | EqualCorrelation | Mapping[str, Any] | None = None,
     stress_law: StressLaw | Mapping[str, Any] | None = None,
     probabilities: Sequence[float] | NDArray[Any] = [0.05, 0.5],
     seed: int | None = None,
@@ -247,7 +248,7 @@ def strength(
     """The static strength of a wire, or of a bundle of brittle wires, at any length.
 
     Each wire breaks at its weakest piece, and wires are independent of one another. They are brittle and share the
-    load equally, so the bundle's strength follows Daniels's exact distribution. Only dependent pieces need
+    load equally, so the bundle's strength follows Daniels's exact distribution. Only an ARMA process needs
     sampling, and only then is there an interval. The strength of a piece is taken as exact, and friction between
     the wires is ignored.
 
@@ -256,13 +257,13 @@ def strength(
         strength: The law of the tensile strength of one piece of wire, given outright or as a `length.fit` job.
             Keys: length_m, model, mean, sd; or length_m, model, scale, shape, location.
         wires: The number of wires, which lie in parallel and share the load equally.
-        dependence: The ARMA process that links neighbouring pieces of a wire. By default the pieces are
-            independent. Keys: ar, ma, length_m.
+        dependence: What links the pieces of a wire: an ARMA process between neighbours, or one `correlation`
+            between all. By default the pieces are independent. Keys: ar, ma, length_m; or correlation, length_m.
         stress_law: The factor on the stress along the wire. By default the stress is the same throughout. Keys:
             kind, eccentricity; or kind, alpha, beta, peak, base; or kind, position, factor.
         probabilities: The probabilities of failure at which to answer, as fractions of 1.
         seed: The seed of the random numbers. One is drawn and recorded if none is given.
         at_stress: The stresses in each wire, in MPa, at which to give the probability of failure.
-        samples: A fifth of this number of wires is simulated, and only if the pieces are dependent. All else is
+        samples: A fifth of this number of wires is simulated if the pieces follow an ARMA process. All else is
             exact.
     """

@@ -6,6 +6,7 @@ from pydantic import Tag
 
 from stayline.engine.references import JobRef, by_key
 from stayline.length.model.arma import Arma
+from stayline.length.model.equal_correlation import EqualCorrelation
 from stayline.length.model.strength import NormalStrength, WeibullStrength
 
 
@@ -30,6 +31,10 @@ StrengthOrFit: TypeAlias = Annotated[
     by_key('{"mean", "sd", "length_m"}, {"scale", "shape", "length_m"} or {"job": ID}', "job", "mean", "shape"),
 ]
 DependenceOrFit: TypeAlias = Annotated[
-    Annotated[DependenceRef, Tag("<job>")] | Annotated[Arma, Tag("<process>")],
-    by_key('{"ar": [...], "ma": [...]} or {"job": ID}', "job", otherwise="<process>"),
+    Annotated[DependenceRef, Tag("<job>")]
+    | Annotated[Arma, Tag("<process>")]
+    | Annotated[EqualCorrelation, Tag("<correlation>")],
+    by_key(
+        '{"ar": [...], "ma": [...]}, {"correlation": R} or {"job": ID}', "job", "correlation", otherwise="<process>"
+    ),
 ]

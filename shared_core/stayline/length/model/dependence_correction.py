@@ -1,8 +1,9 @@
-"""The change that dependence between pieces makes to a wire's level, sampled once and then interpolated.
+"""The change that dependence between pieces makes to a wire's level, found once and then interpolated.
 
     correction = ln H (dependent pieces) - ln H (independent pieces)
 
-It is negative where neighbours are alike, since their failures then coincide.
+It is negative where neighbours are alike, since their failures then coincide. It is sampled for an ARMA process, and
+integrated for equally correlated pieces.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from stayline.length.model.equal_correlation import EqualCorrelation, integrated_levels
 from stayline.length.model.pieces import PieceLevels, Pieces
 from stayline.length.model.union import wire_levels
 from stayline.numerics.curves import LEVELS, Curves
@@ -25,6 +27,8 @@ _FIRST_COMMON_LEVEL = -0.45
 """From here, where nearly half of the wires have failed, the sampled levels are evenly spaced."""
 _COMMON_STEP = 0.7
 """That spacing, which doubles the hazard."""
+_INTEGRATED_REFINEMENT = 3
+"""An integral has no noise for a spline to follow, so it is found at so many times as many levels."""
 _LAST_PIECE_LEVEL = 3
 """They end where a single piece is at this level, which only 2e-9 of the pieces survive."""
 _GRID = np.concatenate([np.arange(-50, -10, 0.5), np.arange(-10, 20, 0.1)])
@@ -57,7 +61,7 @@ class DependenceCorrection:
     errors: Floats
     """The standard errors of `values`."""
     paths: int
-    """The number of wires that were simulated."""
+    """The number of wires that were simulated, which is 0 if the correction was integrated."""
     offset: float = 0.0
     """The number of standard errors by which `curves` moves the values."""
 
@@ -67,6 +71,8 @@ class DependenceCorrection:
     ) -> "DependenceCorrection":
         """Simulate about `paths` wires, as the limits on work allow. All cases and levels share the same wires."""
         assert pieces.process
+        if isinstance(pieces.process, EqualCorrelation):
+            return cls._integrated(pieces, cases, pieces.process.correlation)
         affordable_paths = _MOST_PIECE_DRAWS / (max(pieces.count, _FEWEST_CHARGED_PIECES) * len(cases))
         paths = int(np.clip(min(paths, affordable_paths), *_PATHS))
         independent_levels = []
@@ -82,6 +88,19 @@ class DependenceCorrection:
         values, errors = np.stack(list(map(_on_grid, independent_levels, dependent_levels, level_errors)), axis=1)
         return cls(values, errors, paths)
 
+    @classmethod
+    def _integrated(cls, pieces: Pieces, cases: Sequence[PieceLevels], correlation: float) -> "DependenceCorrection":
+        rows = []
+        for case in cases:
+            hot_spot_levels = _hot_spot_levels_to_sample(pieces, case, _INTEGRATED_REFINEMENT)
+            levels = pieces.levels(case, hot_spot_levels, pieces.ratios)
+            levels = np.nan_to_num(levels, nan=_NEVER_FAILS, neginf=_NEVER_FAILS)
+            dependent_levels = integrated_levels(correlation, levels, np.exp(pieces.log_counts))
+            independent_levels = pieces.independent_level(case, hot_spot_levels)
+            values, _ = _on_grid(independent_levels, dependent_levels, np.zeros(len(levels)))
+            rows.append(values)
+        return cls(np.array(rows), np.zeros(np.shape(rows)), paths=0)
+
     def shifted(self, standard_errors: float) -> "DependenceCorrection":
         """The same correction, moved towards weaker wires by so many standard errors."""
         return replace(self, offset=standard_errors)
@@ -94,10 +113,11 @@ class DependenceCorrection:
         return Curves(_GRID, above_least_slope - (1 - _LEAST_SLOPE) * _GRID)
 
 
-def _hot_spot_levels_to_sample(pieces: Pieces, case: PieceLevels) -> Floats:
+def _hot_spot_levels_to_sample(pieces: Pieces, case: PieceLevels, refinement: int = 1) -> Floats:
     """The hot spot's levels at which a wire of independent pieces is at each of the rare and the common levels."""
     last_level = np.log(max(pieces.count, 1)) + _LAST_PIECE_LEVEL
     targets = np.append(_RARE_LEVELS, np.arange(_FIRST_COMMON_LEVEL, last_level, _COMMON_STEP))
+    targets = np.interp(np.arange(refinement * (len(targets) - 1) + 1) / refinement, np.arange(len(targets)), targets)
     independent_levels = pieces.independent_level(case, _HOT_SPOT_LEVELS)
     # Where a cut-off keeps the wire from a level, the last one that it does reach is sampled instead.
     reached = max(np.isfinite(independent_levels).sum(), 1)

@@ -14,12 +14,16 @@ import numpy as np
 
 from stayline.core.errors import InputError, TooLargeError
 from stayline.length.model.arma import Arma
+from stayline.length.model.equal_correlation import EqualCorrelation
 from stayline.length.model.stress_law import StressLaw
 from stayline.numerics.condense import condense
 from stayline.numerics.hazard import Floats
 
 MOST_DEPENDENT_PIECES = 20_000
 """Dependent pieces are simulated one by one, so the time grows with their number."""
+
+Process: TypeAlias = Arma | EqualCorrelation
+"""The law that links the normal scores of a wire's pieces."""
 
 PieceLevels: TypeAlias = Callable[[Floats, Floats], Floats]
 """The level of a piece, from the hot spot's level and the ratio of the piece's stress to the hot spot's.
@@ -46,7 +50,7 @@ class Pieces:
 
     Attributes:
         count: `L / L0`, which need not be whole.
-        process: The dependence if it has to be sampled, and None if it is absent or total.
+        process: The dependence if it has to be sampled or integrated, and None if it is absent or total.
         hot_spot_factor: The highest `h`.
         ratios: The nodes of a quadrature over the wire, as ratios of their stress to the hot spot's, which is first.
         log_counts: The log of the number of pieces that each of those nodes stands for.
@@ -55,7 +59,7 @@ class Pieces:
         is_rough: Whether they serve a pilot run, for which the length effect may be tabulated more coarsely.
     """
 
-    def __init__(self, length_m: float, piece_m: float, law: StressLaw | None, dependence: Arma | None) -> None:
+    def __init__(self, length_m: float, piece_m: float, law: StressLaw | None, dependence: Process | None) -> None:
         # Rounding keeps 0.6 / 0.2 a whole number of pieces.
         self.count = round(length_m / piece_m, 9) or length_m / piece_m
         self.process = None if dependence is None or dependence.is_absent or dependence.is_total else dependence

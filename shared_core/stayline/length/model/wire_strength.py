@@ -20,6 +20,11 @@ class WireStrength:
         if pieces.process:
             self.correction = DependenceCorrection.sample(pieces, [self._piece_levels], rng, paths)
 
+    @property
+    def paths(self) -> int:
+        """The number of wires that were simulated. With none, the law has no sampling error."""
+        return self.correction.paths if self.correction else 0
+
     def _piece_levels(self, hot_spot_level: Floats, stress_ratio: Floats) -> Floats:
         return self._strength.log_hazard(self._strength.stress(hot_spot_level) * stress_ratio)
 

@@ -11,8 +11,8 @@ from stayline.core.warning_codes import Code
 from stayline.engine.inputs import Inputs
 from stayline.engine.references import Spectrum
 from stayline.length.analyses.references import DependenceOrFit
-from stayline.length.model.arma import Arma
-from stayline.length.model.pieces import Pieces
+from stayline.length.model.equal_correlation import EqualCorrelation
+from stayline.length.model.pieces import Pieces, Process
 from stayline.length.model.stress_law import AnyStressLaw
 from stayline.load.analyses.spectra import read_spectrum
 from stayline.load.model.conversion import ToStress
@@ -43,7 +43,8 @@ class WireParams(Model):
     length_m: Length
     """The tendon's free length, in metres."""
     dependence: DependenceOrFit | None = None
-    """The ARMA process that links neighbouring pieces of a wire. By default the pieces are independent."""
+    """What links the pieces of a wire: an ARMA process between neighbours, or one `correlation` between all. By
+    default the pieces are independent."""
     stress_law: AnyStressLaw | None = None
     """The factor on the stress along the wire. By default the stress is the same throughout."""
     probabilities: Probabilities = [0.05, 0.5]
@@ -57,8 +58,13 @@ class WireParams(Model):
         assert self.seed is not None
         return self.seed
 
-    def process(self, inputs: Inputs) -> Arma | None:
+    def process(self, inputs: Inputs) -> Process | None:
         """The dependence between pieces, read from its job if it names one."""
+        if isinstance(self.dependence, EqualCorrelation) and self.dependence.correlation and self.wires > 1:
+            inputs.notes.append(
+                f"The pieces of each wire have a correlation of {self.dependence.correlation:g}, and the wires are "
+                "independent, as if each came from another coil. Wires from one coil can all be weak together."
+            )
         return None if self.dependence is None else inputs.resolve(self.dependence)
 
 

@@ -16,6 +16,7 @@ from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.chart import Spec
 from stayline.length.analyses.references import StrengthOrFit
 from stayline.length.model.dependence_correction import SAMPLES_PER_PATH
+from stayline.length.model.equal_correlation import EqualCorrelation
 from stayline.length.model.gumbel import gumbel_level
 from stayline.length.model.pieces import MOST_DEPENDENT_PIECES, Pieces
 from stayline.length.model.strength import NormalStrength, Strength
@@ -50,9 +51,11 @@ class TendonStrengthParams(WireParams):
     at_stress: Annotated[list[Stress], Field(max_length=100)] = []
     """The stresses in each wire, in MPa, at which to give the probability of failure."""
     samples: Samples = 1_000_000
-    """A fifth of this number of wires is simulated, and only if the pieces are dependent. All else is exact."""
+    """A fifth of this number of wires is simulated if the pieces follow an ARMA process. All else is exact."""
 
     def unused(self) -> dict[str, str]:
+        if isinstance(self.dependence, EqualCorrelation):
+            return dict.fromkeys(("samples", "seed"), "equally correlated pieces need no sampling")
         return {} if self.dependence else dict.fromkeys(("samples", "seed"), "independent pieces need no sampling")
 
 
@@ -64,7 +67,7 @@ class Quantile(Sparse):
     value: float
     """The strength, in MPa in each wire of the intact bundle."""
     interval: tuple[float, float] | None = None
-    """The 95% sampling interval of the strength in MPa, if the pieces are dependent."""
+    """The 95% sampling interval of the strength in MPa, if the pieces follow an ARMA process."""
 
 
 class Rupture(Sparse):
@@ -77,7 +80,7 @@ class Rupture(Sparse):
     reliability_index: float | None = None
     """The reliability index `-Phi^-1(probability)`. It is null if the probability is 0 or 1."""
     interval: tuple[float, float] | None = None
-    """The 95% sampling interval of the probability, if the pieces are dependent."""
+    """The 95% sampling interval of the probability, if the pieces follow an ARMA process."""
 
 
 class Comparison(Model):
@@ -115,7 +118,7 @@ class TendonStrength(Analysis[TendonStrengthParams]):
     title = "Static strength of a tendon"
     method = (
         "Each wire breaks at its weakest piece, and wires are independent of one another. They are brittle and share "
-        "the load equally, so the bundle's strength follows Daniels's exact distribution. Only dependent pieces need "
+        "the load equally, so the bundle's strength follows Daniels's exact distribution. Only an ARMA process needs "
         "sampling, and only then is there an interval. The strength of a piece is taken as exact, and friction "
         "between the wires is ignored."
     )
@@ -141,11 +144,12 @@ class TendonStrength(Analysis[TendonStrengthParams]):
         tables = {"strength_cdf": self._cdf(bundle), "by_length": self._by_length(), "by_wires": self._by_wires(bundle)}
         warnings = [_NO_STRENGTH] if any(row.value == 0 for row in summary.strength) else []
         notes = []
-        if wire.correction and wire.correction.paths != paths:
-            notes.append(
-                f"For {params.samples:,} samples, the limits on work give {wire.correction.paths:,} simulated wires."
-            )
-        return Findings(summary, tables, self._figures(tables), warnings, _answer(summary), notes)
+        if wire.paths and wire.paths != paths:
+            notes.append(f"For {params.samples:,} samples, the limits on work give {wire.paths:,} simulated wires.")
+        answer = _answer(summary)
+        if isinstance(self._process, EqualCorrelation):
+            answer += f" The pieces of a wire are all correlated by {self._process.correlation:g}."
+        return Findings(summary, tables, self._figures(tables), warnings, answer, notes)
 
     def _summarise(self, wire: WireStrength, bundle: Bundle) -> TendonStrengthSummary:
         params = self.params
@@ -155,12 +159,12 @@ class TendonStrength(Analysis[TendonStrengthParams]):
 
         strengths = []
         for probability in params.probabilities:
-            extras = {"interval": (weak.strength(probability), strong.strength(probability))} if wire.correction else {}
+            extras = {"interval": (weak.strength(probability), strong.strength(probability))} if wire.paths else {}
             strengths.append(Quantile(probability=probability, value=bundle.strength(probability), **extras))
 
         failures = []
         for stress in params.at_stress:
-            extras = {"interval": (strong.failure(stress), weak.failure(stress))} if wire.correction else {}
+            extras = {"interval": (strong.failure(stress), weak.failure(stress))} if wire.paths else {}
             probability = bundle.failure(stress)
             index = hazard.reliability_index(probability)
             failures.append(Rupture(stress=stress, probability=probability, reliability_index=index, **extras))
@@ -176,10 +180,13 @@ class TendonStrength(Analysis[TendonStrengthParams]):
     def _figures(self, tables: dict[str, pa.Table]) -> dict[str, Spec]:
         wires = "1 wire" if self.params.wires == 1 else f"{self.params.wires} wires"
         length = f"{self.params.length_m:g} m"
+        pieces = ""
+        if isinstance(self._process, EqualCorrelation):
+            pieces = f"; pieces correlated by {self._process.correlation:g}"
         return {
-            "strength": distribution_figure(tables["strength_cdf"], f"{wires}, {length}"),
-            "by_length": size_figure(tables["by_length"], "Strength against length", "Length (m)", wires),
-            "by_wires": size_figure(tables["by_wires"], "Strength against number of wires", "Wires", length),
+            "strength": distribution_figure(tables["strength_cdf"], f"{wires}, {length}{pieces}"),
+            "by_length": size_figure(tables["by_length"], "Strength against length", "Length (m)", wires + pieces),
+            "by_wires": size_figure(tables["by_wires"], "Strength against number of wires", "Wires", length + pieces),
         }
 
     def _comparisons(self, bundle: Bundle, pieces: Pieces, probabilities: Floats) -> dict[str, Floats]:

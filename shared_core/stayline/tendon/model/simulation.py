@@ -151,7 +151,7 @@ class LifeSimulation:
 
     def dependence_error(self, tendon: Tendon, dependence: Dependence | None) -> tuple[Floats, Floats] | None:
         """Some lives, and at each the 95% half-width in `ln N` that the sampling of a dependent wire's law leaves."""
-        if not (dependence and self._runs):
+        if not (dependence and dependence.correction.paths and self._runs):
             return None
         return self._log_life_shifts(tendon.sequence(dependence, offset=Z_95))
 
