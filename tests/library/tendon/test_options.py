@@ -5,6 +5,10 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import stayline
+from stayline.length.model.pieces import Pieces
+from stayline.load.model.loading import Loading
+from stayline.sn.fields.castillo import Castillo
+from stayline.tendon.model.tendon import Tendon
 from tests.direct import assert_quantile, castillo_lives_in_blocks, tendon_lives
 from tests.fields import BASQUIN, CASTILLO, CURVES, EC3, FIELDS, piece_life
 
@@ -218,3 +222,27 @@ def test_passing_the_static_strength_is_warned_of():
 def test_impossible_options_are_refused_by_name(change, cause):
     with pytest.raises(stayline.InputError, match=cause):
         life(**change)
+
+
+def test_a_block_just_above_castillos_limit_spares_the_others_their_least_life():
+    def carried(lower):
+        """The median life, with V carried through alternate blocks of 20 cycles."""
+        median = CASTILLO["location"] + CASTILLO["scale"] * np.log(2) ** (1 / CASTILLO["shape"])
+        factors = [factor for factor in np.log([600, lower]) - CASTILLO["c"] if factor > 0]
+        v = -np.inf
+        cycles = 0
+        while v < median:
+            cycles += 40
+            for factor in factors:
+                v = (np.logaddexp(CASTILLO["b"] + v / factor, np.log(20)) - CASTILLO["b"]) * factor
+        return cycles
+
+    def clocked(lower):
+        loading = Loading.spectrum(np.array([600, lower]), np.ones(2))
+        wire = Tendon(Castillo(**CASTILLO), Pieces(2, 2, None, None), 1, 1, loading)
+        return wire.sequence().typical_lives(np.array([0.5]))[0]
+
+    ranges = np.exp(CASTILLO["c"]) * np.array([0.9999, 1.0001, 1.05])
+    below, above, further = map(clocked, ranges)
+    assert [below, above, further] == pytest.approx(list(map(carried, ranges)), rel=1e-3)
+    assert below - above == pytest.approx(np.exp(CASTILLO["b"]) / 0.5, rel=2e-3)
