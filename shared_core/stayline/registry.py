@@ -18,7 +18,7 @@ from stayline.load.analyses.traffic.analysis import Traffic
 from stayline.markov.analyses.fit.analysis import MarkovFit
 from stayline.markov.analyses.life.analysis import MarkovLife
 from stayline.sn.analyses.fit.analysis import SnFit
-from stayline.sn.analyses.kitagawa import SnKitagawa
+from stayline.sn.analyses.kitagawa.analysis import SnKitagawa
 from stayline.sn.analyses.plan.analysis import SnPlan
 from stayline.sn.analyses.staircase import SnStaircase
 from stayline.system.analyses.reliability.analysis import SystemReliability

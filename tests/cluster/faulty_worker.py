@@ -7,7 +7,7 @@ import time
 import numba
 import numpy as np
 
-from stayline.sn.analyses.kitagawa import SnKitagawa
+from stayline.sn.analyses.kitagawa.analysis import SnKitagawa
 from stayline_cli.main import main
 
 CRASH, SPIN, SWELL = 13, 14, 15

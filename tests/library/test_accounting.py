@@ -134,6 +134,7 @@ OPTIONS = {
     "sn.fit": {
         "method": "em",
         "slope": 3,
+        "stress_scale": "linear",
         "life_distribution": "sev",
         "limit_distribution": "sev",
         "environment": "seawater_cp",
@@ -145,7 +146,14 @@ OPTIONS = {
         "draws": 500,
         "seed": 2,
     },
-    "sn.staircase": {"method": "small_sample", "failures_in_a_row": 3, "exponent": 0.5, "max_stress": 600},
+    "sn.staircase": {
+        "method": "small_sample",
+        "failures_in_a_row": 3,
+        "forgiving": True,
+        "halve_step_after": 2,
+        "exponent": 0.5,
+        "max_stress": 600,
+    },
     "sn.plan": {
         "cable": CABLE | {"wires": 100},
         "lowest_stress": 280,
@@ -170,7 +178,13 @@ OPTIONS = {
         "setup_hours": 2,
         "seed": 2,
     },
-    "sn.kitagawa": {"geometry_factor": 1.12, "probabilities": [0.3], "crack_lengths_m": [1e-3], "confidence": 0.9},
+    "sn.kitagawa": {
+        "geometry_factor": 1.12,
+        "probabilities": [0.3],
+        "crack_lengths_m": [1e-3],
+        "at_stress": [150],
+        "confidence": 0.9,
+    },
     "length.fit": {"length_m": 2, "model": "weibull", "method": "least_squares", "reference_length_m": 4},
     "length.dependence": {"order": [2, 0], "max_order": 3, "length_m": 0.5},
     "tendon.strength": _WIRES | {"wires": 7, "at_stress": [1500]},

@@ -102,6 +102,9 @@ class Code(StrEnum):
     """None of the further tests raises the cable's bound by more than the sampling error of that gain."""
     ROUGH_CABLE = auto()
     """More than a fifth of the cable's wires may break, so its fatal wire alone is a poor guide to its bound."""
+    ABOVE_THRESHOLD = auto()
+    """A crack's range of stress intensity reaches the threshold, so the Kitagawa-Takahashi diagram takes failure as
+    certain within any life."""
 
     # Length effect
     REFERENCE_LENGTH_UNBOUNDED = auto()

@@ -8,7 +8,7 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "fit": "analyses.fit.analysis:SnFit",
         "staircase": "analyses.staircase:SnStaircase",
         "plan": "analyses.plan.analysis:SnPlan",
-        "kitagawa": "analyses.kitagawa:SnKitagawa",
+        "kitagawa": "analyses.kitagawa.analysis:SnKitagawa",
     },
     names={
         "fields.field": ["SnField"],

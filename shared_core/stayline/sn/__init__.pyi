@@ -11,7 +11,7 @@ from stayline.engine.local_tables import TableLike
 from stayline.engine.result import Result
 from stayline.length.analyses.scaling import WeakestLink
 from stayline.sn.analyses.fit.summary import DetailCategory, ModelWeight, Prediction, Ranked, Sampler
-from stayline.sn.analyses.kitagawa import KitagawaCurve
+from stayline.sn.analyses.kitagawa.summary import CrackFailure, KitagawaCurve
 from stayline.sn.analyses.plan.cable import BoundOnLife, BoundOnStress
 from stayline.sn.analyses.plan.summary import CableBound, Candidate, Design
 from stayline.sn.fields.basquin import Basquin as Basquin
@@ -34,6 +34,7 @@ from stayline.sn.fields.piecewise import Piecewise as Piecewise
 from stayline.sn.fields.random_limit import RandomFatigueLimit as RandomFatigueLimit
 from stayline.sn.fields.weibull_basquin import WeibullBasquin as WeibullBasquin
 from stayline.sn.fitting.inference import Question
+from stayline.sn.laboratory.kitagawa import GeometryTable
 
 __all__ = [
     "Basquin",
@@ -135,6 +136,8 @@ class KitagawaResult(Result):
 
     curves: list[KitagawaCurve]
     """The curves, one for each probability at each life."""
+    failure: list[CrackFailure]
+    """The probability of failure for each life, each of `at_stress` and each of `crack_lengths_m`, in that order."""
     confidence: float | None
     """The confidence of the bounds, if the field is an ensemble fit."""
 
@@ -182,8 +185,8 @@ class StaircaseResult(Result):
     agreement_p_value: float | None
     """The p-value of the `parallel` staircases having the same limit but for chance."""
     constants: dict[str, float]
-    """The method's other figures: Dixon and Mood's `step` in MPa, or the constants of Prot's or the thermographic
-    curve.
+    """The method's other figures: Dixon and Mood's `step` in MPa, the `first_step` and `halved_step` of two stages,
+    or the constants of Prot's or the thermographic curve.
     """
 
 def fit(
@@ -206,6 +209,7 @@ def fit(
     data: TableLike,
     method: Literal["ml", "penalised", "em", "least_squares"] | None = None,
     slope: float | None = None,
+    stress_scale: Literal["log", "linear"] = "log",
     life_distribution: Literal["normal", "sev"] = "normal",
     limit_distribution: Literal["normal", "sev"] = "normal",
     environment: Literal["air", "seawater_cp", "free_corrosion"] = "air",
@@ -238,6 +242,8 @@ def fit(
         method: The estimator. `castillo` has `penalised` (the default), `ml` and `em`; `basquin` has `ml` (the
             default) and `least_squares`.
         slope: The slope at which to fix a `least_squares` line. By default it is estimated.
+        stress_scale: The stress in `castillo`: `log` has `V = (ln N - b)(ln s - c)`, and `linear` has `V = (ln N -
+            b)(s - c)`.
         life_distribution: The distribution of `ln N` in `random_fatigue_limit`: normal, or smallest extreme value
             (`sev`).
         limit_distribution: The distribution of the log of the limit in `random_fatigue_limit`: normal, or smallest
@@ -264,9 +270,10 @@ def kitagawa(
     field: Result | SnField | Mapping[str, Any],
     threshold_intensity: float,
     cycles: float | Sequence[float] | NDArray[Any],
-    geometry_factor: float = 1.0,
+    geometry_factor: float | GeometryTable | Mapping[str, Any] = 1.0,
     probabilities: Sequence[float] | NDArray[Any] = [0.05, 0.5],
     crack_lengths_m: Sequence[float] | NDArray[Any] = [],
+    at_stress: Sequence[float] | NDArray[Any] = [],
     confidence: float = 0.95,
 ) -> KitagawaResult:
     """Draw the probabilistic Kitagawa-Takahashi diagram: the stress range that a part bears with a crack of each size.
@@ -277,16 +284,20 @@ def kitagawa(
     El Haddad's intrinsic crack length joins the field's stress range for an uncracked part to the threshold of
     linear elastic fracture mechanics. Each probability and life has its own curve. The threshold and the geometry
     factor are taken as exact, so all the scatter is that of the field. The curve rises with the plain stress range,
-    so under an ensemble that range's posterior median and bound give those of the whole curve.
+    so under an ensemble that range's posterior median and bound give those of the whole curve. A given crack at a
+    given stress range has the probability of the curve that passes through it.
 
     Args:
         field: The S-N field of the uncracked material, or the job that fits it.
         threshold_intensity: The threshold range of stress intensity `K_th`, in MPa times the square root of a
             metre.
         cycles: The life in cycles for which to draw a curve, or a list of lives.
-        geometry_factor: The factor `Y` in the range of stress intensity, `Y s sqrt(pi a)`.
+        geometry_factor: The factor `Y` in the range of stress intensity, `Y s sqrt(pi a)`: a number, or a table
+            against `a`. Keys: crack_length_m, factor.
         probabilities: The probabilities of failure within that life, each of which has its own curve.
         crack_lengths_m: The crack lengths in metres at which to give the stress range.
+        at_stress: The stress ranges in MPa at which to give the probability of failure with each of
+            `crack_lengths_m`.
         confidence: The confidence of the bounds that an ensemble fit gives, as a fraction of 1.
     """
 
@@ -362,7 +373,8 @@ def plan(
             `runouts`.
         cycle_limits: The cycle limits to try, in place of `runouts`: each test stops at the limit. With a `cable`
             the default is two limits that suit its life. (cycles)
-        model: The S-N model to fit to the simulated tests. By default it is the field's own.
+        model: The S-N model to fit to the simulated tests. By default it is the field's own. A Castillo field keeps
+            its `stress_scale`.
         methods: The estimators to compare. By default only the model's usual one is tried.
         repeats: The number of times that each design is simulated.
         probabilities: The probabilities of failure whose lives are estimated. The default is 0.05, and also 0 for a
@@ -388,6 +400,8 @@ def staircase(
         "dixon_mood", "small_sample", "parallel", "probit", "transformed", "step", "prot", "thermographic"
     ] = "dixon_mood",
     failures_in_a_row: int | None = None,
+    forgiving: bool = False,
+    halve_step_after: int | None = None,
     exponent: float | None = None,
     max_stress: float | None = None,
 ) -> StaircaseResult:
@@ -396,8 +410,9 @@ def staircase(
     The fatigue limit is taken as normally distributed among specimens, each of which is tested once. Dixon and
     Mood's formulas use the rarer outcome of an evenly stepped staircase. The small-sample, parallel and transformed
     methods average the levels that their rule visits. Probit and step tests are fitted by likelihood, and Prot's
-    and the thermographic curve by least squares. Steps may be longer until the first reversal. Parallel staircases
-    are tested for a difference between them.
+    and the thermographic curve by least squares. Steps may be longer until the first reversal. If the step is
+    halved, only the peaks and valleys after that are averaged. Parallel staircases are tested for a difference
+    between them.
 
     Args:
         data: The tests in their order, with `stress_range` (MPa) and `runout`. `parallel` adds a numbered `series`;
@@ -406,6 +421,10 @@ def staircase(
         method: The way in which the tests were run, and so the estimator by which they are read.
         failures_in_a_row: The number of failures in a row that step the stress down, under the `transformed` rule.
             By default it is 2.
+        forgiving: Whether the `transformed` rule forgives a run-out in the last test of such a row, if the next
+            test fails.
+        halve_step_after: The number of the reversal after which a `transformed` staircase halves its step. By
+            default it never does.
         exponent: The exponent of the loading rate in Prot's `s_break = limit + k rate^exponent`. By default it is
             estimated.
         max_stress: The stress range in MPa at which a `thermographic` test would heat without end. By default it is

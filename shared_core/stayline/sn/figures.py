@@ -1,14 +1,15 @@
-"""The figures of fitted fields, fatigue limit tests, planning studies and the Kitagawa-Takahashi diagram."""
+"""The figures of fitted fields, fatigue limit tests and planning studies."""
 
 import math
 from collections.abc import Mapping
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
-from stayline.core.words import chance, lifetime
+from stayline.core.words import chance
 from stayline.engine.chart import (
     ARROW,
     BLACK,
@@ -25,7 +26,7 @@ from stayline.engine.chart import (
     log_span,
 )
 from stayline.numerics import hazard
-from stayline.numerics.hazard import Floats
+from stayline.numerics.hazard import Floats, Indices
 from stayline.sn.ensemble.answers import Answers
 from stayline.sn.fields.castillo import Castillo
 from stayline.sn.fields.field import SnField
@@ -104,7 +105,7 @@ def model_answers_figure(
 
     def spread(own: Answers) -> Floats:
         by_draw = own.values_by_draw(at)[:, 0] + offset
-        return np.quantile(by_draw, shares, weights=own.weights, method="inverted_cdf")
+        return own.quantile(by_draw, shares)
 
     curves = {(f"{member.title} ({weight:.0%})", member.law): spread(own) for member, weight, own in answers.by_model()}
     together = spread(answers)
@@ -191,13 +192,29 @@ def residuals_figure(specimens: Specimens, levels: Floats, subtitle: str) -> Spe
     return chart.spec()
 
 
-def staircase_figure(stress: Floats, failed: NDArray[np.bool_], limit: float, method: str) -> Spec:
+class Turns(NamedTuple):
+    """Positions among the tests of a transformed staircase."""
+
+    averaged: Indices
+    """The peaks and valleys whose mean is the estimate."""
+    halving: int | None
+    """The last test before the step is halved."""
+
+
+def staircase_figure(
+    stress: Floats, failed: NDArray[np.bool_], limit: float, method: str, turns: Turns | None = None
+) -> Spec:
     """Draw each test's stress and outcome in the order of testing, with the estimated limit."""
     number = np.arange(len(stress)) + 1
     chart = Chart("Fatigue limit tests", axis("Test", tickMinStep=1), axis("Stress range (MPa)"), method)
     chart.points("Failure", number[failed], stress[failed], VERMILION, shape="cross", angle=45, size=90)
     chart.points("Run-out", number[~failed], stress[~failed], BLUE, size=70)
     chart.line(f"Estimate, {limit:.4g} MPa", number[[0, -1]], limit, GREY, dashed=True)
+    if turns:
+        averaged = turns.averaged
+        chart.points("Peak or valley, averaged", number[averaged], stress[averaged], BLACK, size=240, filled=False)
+    if turns and turns.halving is not None:
+        chart.line("Step halved", number[turns.halving] + 0.5, [stress.min(), stress.max()], GREEN, dashed=True)
     return chart.spec()
 
 
@@ -209,17 +226,6 @@ def limit_curve_figure(
     chart.points("Measured", measured, stress, BLACK)
     chart.line("Fitted", *curve, BLUE)
     chart.line(f"Estimate, {limit:.4g} MPa", np.array([0, measured.max()]), limit, GREY, dashed=True)
-    return chart.spec()
-
-
-def kitagawa_figure(curves: pa.Table) -> Spec:
-    """Draw stress range against crack length, with a curve for each life and probability."""
-    cycles, share, crack, stress = (column.to_numpy() for column in curves.columns)
-    x = axis("Crack length (mm)", log=True, span=log_span(1000 * crack, margin=0))
-    chart = Chart("Kitagawa-Takahashi diagram", x, axis("Stress range (MPa)", log=True, span=log_span(stress)))
-    for (life, probability), colour in zip(dict.fromkeys(zip(cycles, share, strict=True)), cycle(PALETTE)):
-        rows = (cycles == life) & (share == probability)
-        chart.line(f"{chance(probability)} fail in {lifetime(life)}", 1000 * crack[rows], stress[rows], colour)
     return chart.spec()
 
 

@@ -16,9 +16,10 @@ from stayline.core.warning_codes import Code
 from stayline.core.words import about, chance, lifetime, sentences
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import Table
-from stayline.sn.figures import limit_curve_figure, staircase_figure
+from stayline.sn.figures import Turns, limit_curve_figure, staircase_figure
 from stayline.sn.laboratory import staircase
 from stayline.sn.laboratory.staircase import Staircase
+from stayline.sn.laboratory.step_rule import StepRule
 from stayline.tables.kinds import COUNT, Kind, Role
 
 _ALL = slice(None)
@@ -37,7 +38,13 @@ _SIGNIFICANT = 0.05
 """Parallel staircases are said to differ below this p-value."""
 _SAME_LIMIT = 0.9
 """A run-out must have lasted this share of the longest test. Machines are stopped by hand, a little early or late."""
-_OWN_OPTIONS = {"failures_in_a_row": "transformed", "exponent": "prot", "max_stress": "thermographic"}
+_OWN_OPTIONS = {
+    "failures_in_a_row": "transformed",
+    "forgiving": "transformed",
+    "halve_step_after": "transformed",
+    "exponent": "prot",
+    "max_stress": "thermographic",
+}
 """The options that belong to one method each."""
 _ENOUGH_FOR_DEVIATION = 28
 """With fewer tests than this, an estimate of the standard deviation is rough and usually too low."""
@@ -57,8 +64,12 @@ class StaircaseParams(Model):
         "dixon_mood", "small_sample", "parallel", "probit", "transformed", "step", "prot", "thermographic"
     ] = "dixon_mood"
     """The way in which the tests were run, and so the estimator by which they are read."""
-    failures_in_a_row: Annotated[Count, Field(ge=1, le=10)] | None = None
+    failures_in_a_row: Annotated[Count, Field(ge=1, le=14)] | None = None
     """The number of failures in a row that step the stress down, under the `transformed` rule. By default it is 2."""
+    forgiving: bool = False
+    """Whether the `transformed` rule forgives a run-out in the last test of such a row, if the next test fails."""
+    halve_step_after: Annotated[Count, Field(ge=1, le=100)] | None = None
+    """The number of the reversal after which a `transformed` staircase halves its step. By default it never does."""
     exponent: Annotated[Number, Field(gt=0, le=2)] | None = None
     """The exponent of the loading rate in Prot's `s_break = limit + k rate^exponent`. By default it is estimated."""
     max_stress: Stress | None = None
@@ -70,6 +81,12 @@ class StaircaseParams(Model):
             if getattr(self, option) and self.method != method:
                 raise ValueError(f"{option} is for method {method!r}")
         return self
+
+    @property
+    def rule(self) -> StepRule:
+        if self.method != "transformed":
+            return StepRule()
+        return StepRule(self.failures_in_a_row or 2, self.forgiving, self.halve_step_after)
 
 
 class StaircaseSummary(Sparse):
@@ -90,8 +107,8 @@ class StaircaseSummary(Sparse):
     agreement_p_value: float | None = None
     """The p-value of the `parallel` staircases having the same limit but for chance."""
     constants: dict[str, float] = {}
-    """The method's other figures: Dixon and Mood's `step` in MPa, or the constants of Prot's or the thermographic
-    curve."""
+    """The method's other figures: Dixon and Mood's `step` in MPa, the `first_step` and `halved_step` of two stages,
+    or the constants of Prot's or the thermographic curve."""
 
 
 class SnStaircase(Analysis[StaircaseParams]):
@@ -104,9 +121,11 @@ class SnStaircase(Analysis[StaircaseParams]):
         "Mood's formulas use the rarer outcome of an evenly stepped staircase. The small-sample, parallel and "
         "transformed methods average the levels that their rule visits. Probit and step tests are fitted by "
         "likelihood, and Prot's and the thermographic curve by least squares. Steps may be longer until the first "
-        "reversal. Parallel staircases are tested for a difference between them."
+        "reversal. If the step is halved, only the peaks and valleys after that are averaged. Parallel staircases are "
+        "tested for a difference between them."
     )
     units = {"mean": "MPa", "sd": "MPa", "standard_error": "MPa", "step": "MPa", "series_means": "MPa"}
+    units |= {"first_step": "MPa", "halved_step": "MPa"}
     params_model = StaircaseParams
     summary_model = StaircaseSummary
     example = {
@@ -131,11 +150,14 @@ class SnStaircase(Analysis[StaircaseParams]):
         if method in ("prot", "thermographic"):
             name = roles[1].name
             figure = limit_curve_figure(name, self._column[name], self._stress, self._curve, summary.mean, method)
+        elif method == "transformed":
+            caption = f"transformed: {_rule_in_words(self.params.rule)}"
+            figure = staircase_figure(self._stress, self._failed, summary.mean, caption, self._turns())
         else:
             figure = staircase_figure(self._stress, self._failed, summary.mean, method)
         tests = table.replace_schema_metadata().add_column(0, "test", pa.array(np.arange(len(table)) + 1))
         warnings = [*self._about_estimate(summary), *self._about_cycles()]
-        return Findings(summary, {"tests": tests}, {"tests": figure}, warnings, _answer(summary))
+        return Findings(summary, {"tests": tests}, {"tests": figure}, warnings, _answer(summary, self.params.rule))
 
     def _estimate(self) -> dict[str, Any]:
         """Return the entries of the summary that the chosen method gives."""
@@ -151,8 +173,8 @@ class SnStaircase(Analysis[StaircaseParams]):
         }
         return estimators[self.params.method]()
 
-    def _staircase(self, rows: NDArray[np.bool_] | slice = _ALL, failures_in_a_row: int = 1) -> Staircase:
-        tests = Staircase(self._stress[rows], self._failed[rows]).checked(failures_in_a_row)
+    def _staircase(self, rows: NDArray[np.bool_] | slice = _ALL) -> Staircase:
+        tests = Staircase(self._stress[rows], self._failed[rows], self.params.rule).checked()
         if tests.long_steps:
             self.inputs.notes.append(f"The step is {tests.step:g} MPa, after longer ones until the first reversal.")
         return tests
@@ -182,9 +204,16 @@ class SnStaircase(Analysis[StaircaseParams]):
         }
 
     def _transformed(self) -> dict[str, Any]:
-        run = self.params.failures_in_a_row or 2
-        tests = self._staircase(failures_in_a_row=run)
-        return {"mean": tests.turning_mean(run), "probability": 0.5 ** (1 / run), "next_level": tests.due(run)[-1]}
+        tests = self._staircase()
+        entries = {"mean": tests.turning_mean(), "probability": tests.rule.probability, "next_level": tests.due()[-1]}
+        if tests.rule.halved_after:
+            entries["constants"] = {"first_step": tests.step, "halved_step": tests.step / 2}
+        return entries
+
+    def _turns(self) -> Turns:
+        tests = self._staircase()
+        halved_after = tests.rule.halved_after
+        return Turns(tests.averaged_turns(), int(tests.turns()[halved_after - 1]) if halved_after else None)
 
     def _probit(self, survived: Any = -np.inf) -> dict[str, Any]:
         """A run-out's strength is above its stress. A failure's is below its stress, and above any it `survived`."""
@@ -251,8 +280,19 @@ class SnStaircase(Analysis[StaircaseParams]):
             self.inputs.notes.append(f"By the column cycles, the limit is that for {lifetime(stopped.min())}.")
 
 
-def _answer(summary: StaircaseSummary) -> str:
+def _rule_in_words(rule: StepRule) -> str:
+    run = "each failure" if rule.failures_in_a_row == 1 else f"{rule.failures_in_a_row} failures in a row"
+    return f"down after {run}" + (", forgiving a run-out in the last test" if rule.is_forgiving else "")
+
+
+def _answer(summary: StaircaseSummary, rule: StepRule) -> str:
     share = "" if summary.probability == 0.5 else f", at which {chance(summary.probability)} fail,"
     scatter = f", with a deviation of {about(summary.sd)}" if summary.sd else ""
     following = f"Test next at {about(summary.next_level)} MPa." if isinstance(summary.next_level, float) else ""
-    return sentences([f"The fatigue limit{share} is {about(summary.mean)} MPa{scatter}.", following])
+    parts = [f"The fatigue limit{share} is {about(summary.mean)} MPa{scatter}."]
+    if rule.is_forgiving:
+        parts.append("That probability is the aim of Wetherill's forgiving rule.")
+    if rule.halved_after:
+        step = about(summary.constants["halved_step"])
+        parts.append(f"The estimate rests on the tests after reversal {rule.halved_after}, in steps of {step} MPa.")
+    return sentences([*parts, following])

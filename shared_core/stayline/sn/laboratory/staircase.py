@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 from scipy import optimize, special
 
 from stayline.core.errors import FitError
-from stayline.numerics.hazard import Floats
+from stayline.numerics.hazard import Floats, Indices
+from stayline.sn.laboratory.step_rule import StepRule, reversals
 
 _ROUNDING = 1e-6
 """Steps that differ by less than this share are equal."""
 _LONG_STEP = 1.5
 """Moves are whole numbers of steps, so one of more than this is of two or more."""
+_REVERSALS_LISTED = 12
+_PLAIN_RULE = StepRule()
 
 _MEAN_BOUND = 50
 _LOG_SD_BOUNDS = (-9, 4)
@@ -45,46 +48,58 @@ class Staircase:
 
     stress: Floats
     failed: NDArray[np.bool_]
+    rule: StepRule = _PLAIN_RULE
+
+    @property
+    def _moves(self) -> Floats:
+        """The change of stress after each test but the last. Those of a second stage are doubled, to the first's."""
+        moves = np.diff(self.stress)
+        return moves / self.rule.step_shares(moves)
 
     @property
     def step(self) -> float:
-        """The step in MPa from the first reversal on. Laboratories often reach that reversal sooner by double steps."""
-        moves = np.diff(self.stress)
+        """The step in MPa from the first reversal on. Laboratories often reach that reversal sooner by double steps.
+
+        In a staircase of two stages it is that of the first.
+        """
+        moves = self._moves
         moves = moves[moves != 0]
         if len(moves):
-            turns = np.flatnonzero(np.sign(moves) != np.sign(moves[0]))
+            turns = reversals(moves)
             settled = np.abs(moves[turns[0] :] if len(turns) else moves[-1:])
             step = float(np.median(settled))
             multiples = np.abs(moves) / step
             if np.ptp(settled) <= _ROUNDING * step and np.allclose(multiples, multiples.round().clip(1), _ROUNDING):
                 return step
-        raise FitError(
+        raise FitError(self._why_no_step(), field="data")
+
+    def _why_no_step(self) -> str:
+        moves = np.diff(self.stress)
+        if self.rule.halved_after and moves.any():
+            at_reversals = ", ".join(f"{size:g}" for size in np.abs(moves[reversals(moves)][:_REVERSALS_LISTED]))
+            found = f"; after the reversals here it is {at_reversals} MPa" if at_reversals else ""
+            return (
+                f"by halve_step_after, the step has one size until reversal {self.rule.halved_after} and half of it "
+                f"from there on{found}. Method 'probit' takes any levels"
+            )
+        return (
             "a staircase needs steps of one size, or multiples of it until the first reversal; method 'probit' takes "
-            "any levels",
-            field="data",
+            "any levels, and 'transformed' a step that is halved once (halve_step_after)"
         )
 
     @property
     def long_steps(self) -> int:
         """The number of moves of two or more steps."""
-        return int((np.abs(np.diff(self.stress)) > _LONG_STEP * self.step).sum())
+        return int((np.abs(self._moves) > _LONG_STEP * self.step).sum())
 
-    def due(self, failures_in_a_row: int = 1) -> Floats:
-        """The stress that the rule gives after each test: up if it survived, and down once enough fail in a row."""
-        moves = []
-        run = 0
-        for failed in self.failed:
-            if failed:
-                run += 1
-                moves.append(-1 if run % failures_in_a_row == 0 else 0)
-            else:
-                run = 0
-                moves.append(1)
-        return self.stress + self.step * np.array(moves)
+    def due(self) -> Floats:
+        """The stress that the rule gives after each test."""
+        directions = self.rule.directions(self.failed)
+        return self.stress + self.step * self.rule.step_shares(directions) * directions
 
-    def checked(self, failures_in_a_row: int = 1) -> "Staircase":
+    def checked(self) -> "Staircase":
         """Return the series itself, or refuse it if some test moved against the rule."""
-        due = self.due(failures_in_a_row)
+        due = self.due()
         breaks_rule = np.sign(np.diff(self.stress)) != np.sign(due - self.stress)[:-1]
         if breaks_rule.any():
             row = int(breaks_rule.argmax())
@@ -97,10 +112,10 @@ class Staircase:
 
     def from_first_reversal(self) -> "Staircase":
         """Drop the tests before the first pair of opposite outcomes, which only show where the series began."""
-        reversals = np.flatnonzero(np.diff(self.failed))
-        if not reversals.size:
+        changes = np.flatnonzero(np.diff(self.failed))
+        if not changes.size:
             raise FitError(f"all outcomes are alike so far; test next at {self.due()[-1]:g} MPa", field="data")
-        return Staircase(self.stress[reversals[0] :], self.failed[reversals[0] :])
+        return Staircase(self.stress[changes[0] :], self.failed[changes[0] :])
 
     def dixon_mood(self) -> tuple[float, float]:
         """Estimate the mean and standard deviation of strength from the rarer outcome (Dixon and Mood, 1948).
@@ -123,18 +138,24 @@ class Staircase:
         tests = self.from_first_reversal()
         return float(np.append(tests.stress[1:], self.due()[-1]).mean())
 
-    def turning_mean(self, failures_in_a_row: int) -> float:
-        """The mean of the peaks and valleys, taken in pairs (Wetherill, Chen and Vasudeva, 1966).
+    def turns(self) -> Indices:
+        """The tests at the peaks and valleys, at which the rule reverses the stress."""
+        return reversals(self.rule.directions(self.failed))
 
-        If stress steps down after `r` failures in a row, this estimates the range at which `0.5^(1/r)` fail.
+    def averaged_turns(self) -> Indices:
+        """The peaks and valleys, in pairs, whose mean estimates the limit (Wetherill, Chen and Vasudeva, 1966).
+
+        Of two stages only the second counts, since the first serves to find the level.
         """
-        moves = np.sign(self.due(failures_in_a_row) - self.stress)
-        turns = self.stress[moves != 0][1:][np.diff(moves[moves != 0]) != 0]
+        turns = self.turns()[self.rule.halved_after or 0 :]
         if len(turns) < 2:
-            raise FitError(
-                f"needs a peak and a valley; test next at {self.due(failures_in_a_row)[-1]:g} MPa", field="data"
-            )
-        return float(turns[len(turns) % 2 :].mean())
+            stage = " at the halved step" if self.rule.halved_after else ""
+            raise FitError(f"needs a peak and a valley{stage}; test next at {self.due()[-1]:g} MPa", field="data")
+        return turns[len(turns) % 2 :]
+
+    def turning_mean(self) -> float:
+        """Estimate the stress range at which the rule's `probability` of specimens fail."""
+        return float(self.stress[self.averaged_turns()].mean())
 
 
 def agreement(series: list[Staircase]) -> float:
