@@ -58,7 +58,8 @@ def test_the_fit_is_the_maximum_that_a_general_search_finds():
 
 @pytest.mark.parametrize("method", ["penalised", "em"])
 def test_many_tests_give_back_the_field(method):
-    field = fit(simulated(300), method=method).field
+    # With so many, the limit has a standard error of about 0.6%, and the lives of 1%.
+    field = fit(simulated(1000), method=method).field
     assert field.endurance_limit == pytest.approx(220, rel=0.02)
     assert field.life([0.05, 0.5], 400) == pytest.approx(life(np.array([0.05, 0.5]), 400), rel=0.05)
 
