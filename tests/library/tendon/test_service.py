@@ -47,7 +47,9 @@ def test_years_without_a_break_update_the_doubt_in_the_model():
     doubt = {"stress_cov": 0.1, "miner_cov": 0.3}
     breaks = simulated_breaks(**doubt)
     whole = breaks[breaks[:, 0] > 60 * 7e4]
-    service = tendon.life(**CABLE, service=SERVICE, break_years=[], model_uncertainty=doubt, samples=40_000).service
+    result = tendon.life(**CABLE, service=SERVICE, break_years=[], model_uncertainty=doubt, samples=40_000)
+    service = result.service
+    assert result.tables["breaks"]["p50"].to_numpy() == pytest.approx(np.median(whole, axis=0), rel=0.03)
     assert service.now.failure_probability == 0
     assert service.end.failure_probability == pytest.approx(np.mean(whole[:, -1] <= 100 * 7e4), rel=0.05)
 

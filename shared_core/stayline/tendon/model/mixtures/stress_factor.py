@@ -17,7 +17,7 @@ _SCORE_SPAN = (-6.0, 8.0)
 """It serves probabilities from 1e-12 to 1 - 1e-6."""
 _NODES_FOR_ONE_FIELD = 85
 _NODES_FOR_DRAWS = 21
-"""Each node costs as much as a whole analysis under the ensemble."""
+"""Each node costs as much as a whole analysis under the ensemble. About so many also serve the table of breaks."""
 _LOG_DENSITY_SPAN = 24
 """After a record, the nodes cover the scores whose posterior density is within this of the highest."""
 
@@ -92,13 +92,15 @@ class LivesOverStress:
         return np.tensordot(prior, [lives.plausibility() for lives in self._prior_lives], axes=1)
 
     def sample_breaks(self, tendons: int, rng: np.random.Generator) -> Floats:
-        """The same tendons are simulated at every node, and each is then read between two, at a score of its own."""
+        """The same tendons are simulated at some nodes, and each is then read between two, at a score of its own."""
         seed = rng.integers(2**63)
-        by_node = np.array([lives.sample_breaks(tendons, np.random.default_rng(seed)) for lives in self._lives])
-        nodes = np.arange(len(by_node))
+        stride = (len(self._lives) - 1) // (_NODES_FOR_DRAWS - 1)
+        simulated = self._lives[::stride]
+        by_node = np.array([lives.sample_breaks(tendons, np.random.default_rng(seed)) for lives in simulated])
+        nodes = np.arange(len(self._lives)) / stride
         below_nodes = np.cumsum(self._weights, axis=1) - self._weights / 2
         positions = np.array([np.interp(rng.random(tendons), below, nodes) for below in below_nodes])
-        lower = np.minimum(positions.astype(int), len(nodes) - 2)
+        lower = np.minimum(positions.astype(int), len(simulated) - 2)
         fraction = (positions - lower)[..., None]
         field, tendon = np.indices(positions.shape)
         left = by_node[lower, field, tendon]
