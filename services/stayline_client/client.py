@@ -124,6 +124,10 @@ class Client:
         """One kind's schemas and its example."""
         return self._get(_path("analyses", kind)).json()
 
+    def curves(self, standard: str | None = None) -> list[Document]:
+        """The design standards' S-N curves, or those of one standard."""
+        return list(self._pages("/v1/curves", **({"standard": standard} if standard else {})))
+
     def submit(
         self,
         kind: str,

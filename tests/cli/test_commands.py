@@ -31,6 +31,12 @@ def test_the_demo_prints_lives_draws_figures_and_stops(tmp_path):
     assert {file.name for file in tmp_path.glob("*/*")} == {*figures, "report.html"}
 
 
+def test_curves_lists_a_standard_with_its_strengths():
+    listed = command("curves", "en1993-1-11:2006").stdout
+    assert re.search(r"parallel_wires +air +4, 6 +160 +2e6 +1", listed)
+    assert "FAT90" not in listed
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda stop: stop.name)
 def test_up_leaves_no_process_and_a_restart_finds_everything(tmp_path, stop):
     with up(tmp_path) as (process, client):

@@ -23,6 +23,7 @@ from stayline.load.model.range_bins import RangeBins
 from stayline.load.model.spectra import Origin
 from stayline.numerics.hazard import Floats
 from stayline.sn.analyses.kept_posterior import KeptPosterior
+from stayline.sn.fields.code_curve import CodeCurve
 from stayline.sn.fields.field import SnField
 from stayline_catalogue.channels.records import Channel
 from stayline_catalogue.channels.settings import ChannelSettings
@@ -86,6 +87,7 @@ class Assessor:
 
     def doubts(self, assessment: Assessment, verdict: Verdict) -> Iterator[Notice]:
         yield from self.posterior.warnings if self.posterior else []
+        yield from self._field.doubts() if isinstance(self._field, CodeCurve) else []
         yield from verdict.doubts()
         unused = dict(unused_within(self.settings)) | given(self.settings, assessment.unused())
         yield from starmap(unused_parameter, unused.items())

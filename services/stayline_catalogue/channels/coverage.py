@@ -1,7 +1,5 @@
 """Which time a channel's samples cover, and where the gaps are."""
 
-from typing import Any
-
 from sqlalchemy import ColumnElement, Row, func, select
 from sqlalchemy.orm import Session
 
@@ -17,7 +15,7 @@ _GAPS_LISTED = 100
 _IS_NOT_STRUCK_OUT = (SegmentRow.usable > 0) | (SegmentRow.excluded == 0)
 
 
-def _end_segments(session: Session, channel: Channel) -> tuple[Row[Any], Row[Any]] | None:
+def _end_segments(session: Session, channel: Channel) -> tuple[Row[int, int, int], Row[int, int, int]] | None:
     """The first segment and the last, but for any that are excluded or in the future."""
     its = SegmentRow.channel == channel.number
     ends = select(SegmentRow.place, SegmentRow.first, SegmentRow.end).where(its, _IS_NOT_STRUCK_OUT).limit(1)

@@ -47,8 +47,8 @@ class ChannelService(ServiceTerms):
         """
         exponent = monitored_years * np.log1p(self.growth)
         rise = exponent / -np.expm1(-exponent) if exponent else 1.0
-        today = {"age_years": self.age_years + monitored_years, "repeats_per_year": float(rise / covered_years)}
-        return Service.model_construct(**dict(self) | today)
+        terms = dict(self) | {"age_years": self.age_years + monitored_years}
+        return Service.model_construct(repeats_per_year=float(rise / covered_years), **terms)
 
 
 def past_blocks(spectrum: Spectrum, parameter: str) -> tuple[Blocks, None]:

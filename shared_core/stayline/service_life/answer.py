@@ -7,6 +7,7 @@ from stayline.core.words import about, chance, number, sampled_chance, stated_ch
 from stayline.service_life.summary import ServiceState, ServiceSummary
 
 WITH_UNCERTAINTY = "The probabilities include the model uncertainty."
+_ALL_BUT_CERTAIN = 0.999
 
 
 def service_sentences(service: ServiceSummary, member: str, check: str = "", *, has_record: bool = False) -> list[str]:
@@ -71,7 +72,7 @@ def _probabilities(service: ServiceSummary, member: str, has_record: bool) -> li
     bound = last.failure_probability_bound or 0
     if bound < SMALLEST_PROBABILITY:
         return [f"{text}."]
-    worst = "a certain failure" if bound > 0.999 else chance(bound)
+    worst = "a certain failure" if bound > _ALL_BUT_CERTAIN else chance(bound)
     return [f"{text}.", f"The tests cannot exclude {worst} by {number(last.age_years)} years."]
 
 
@@ -85,6 +86,8 @@ def _probability(state: ServiceState) -> str:
         index = state.predictive_reliability_index
     elif state.interval and not probability and state.interval[1] >= SMALLEST_PROBABILITY:
         return sampled_chance(probability, state.interval[1])
-    if index is None or not SMALLEST_PROBABILITY <= probability <= 1 - SMALLEST_PROBABILITY:
+    if probability > _ALL_BUT_CERTAIN:
+        return f"above {chance(_ALL_BUT_CERTAIN)}"
+    if index is None or probability < SMALLEST_PROBABILITY:
         return stated_chance(probability)
     return f"{chance(probability)} (reliability index {index:.2f})"

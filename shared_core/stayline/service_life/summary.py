@@ -87,7 +87,8 @@ def states(
     for position, age in enumerate(ages):
         entries = {} if reading is None else probability_entries(reading, position)
         if reading and reading.floor is not None and reading.governing[position] < reading.floor[position]:
-            entries["predictive_floor"] = reading.floor[position]
+            # A probability only grows, so one that is resolved at a later age may be the closer limit.
+            entries["predictive_floor"] = np.maximum(reading.floor, reading.governing)[ages >= age].min()
         if code_sums is not None:
             entries["code_miner"] = code_sums[position]
         yield ServiceState(age_years=age, cycles=cycles[position], **entries)

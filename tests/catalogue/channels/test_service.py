@@ -69,8 +69,26 @@ def test_it_answers_as_an_assessment_with_the_same_service_does(client):
     assert report["failure_probability"] == pytest.approx(now["failure_probability"])
     assert codes(job) == []
 
+    own_past = OLD | {"past": [{"years": 60, "spectrum": {"channel": name}}]}
+    again = client.run("damage.assess", {"channel": name, "service": own_past})["summary"]["service"]
+    assert again["now"]["code_miner"] == pytest.approx(60 * A_YEAR)
+
     growing = client.put_channel(name, **HOURLY, service={"design_life_years": 50, "growth": 0.1})
     assert growing["damage"]["service"]["now"]["code_miner"] == pytest.approx(A_YEAR)
+
+
+def test_a_listed_curve_serves_a_channel_and_keeps_its_warning(client):
+    (wires,) = [row for row in client.curves("en1993-1-11:2006") if row["curve"] == "parallel_wires"]
+    field = {"model": "code"} | {name: wires[name] for name in ("standard", "curve", "environment")}
+    name = f"stay {uuid.uuid4()}"
+    client.put_channel(name, **HOURLY | {"field": field}, service=OLD)
+    feed(client, name, "2020-01-01T00:00:00Z", 25)
+    report = client.channel(name)
+    service = report["damage"]["service"]
+    assert service["end"]["code_miner"] == pytest.approx(100 * HOURS_A_YEAR * 12 / 25 / 2e6 / 1.6**6, rel=1e-3)
+    assert report["projected_life"]["remaining_years"] == pytest.approx(service["code_remaining_years"])
+    assert (report["damage"]["curve"]["edition"], report["failure_probability"]) == ("2006", None)
+    assert codes(report) == ["one_transcription", "short_record"]
 
 
 @pytest.mark.parametrize(

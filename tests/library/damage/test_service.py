@@ -6,6 +6,7 @@ from scipy import integrate, stats
 
 import stayline
 from stayline import damage, examples
+from tests.ensembles import WIRES, draws_of, ensemble
 from tests.fields import piece_life
 
 EC3 = {"model": "ec3", "category": 71, "sigma_log10": 0.2}
@@ -109,6 +110,32 @@ def test_model_uncertainty_across_a_knee_and_a_cutoff_agrees_with_simulation():
     for state in (service.now, service.end):
         share = np.mean(state.age_years * a_year >= limit)
         assert state.failure_probability == pytest.approx(share, abs=4 * np.sqrt(share * (1 - share) / size))
+
+
+def test_an_ensemble_in_doubt_is_the_mean_of_its_draws_closed_forms():
+    fit = ensemble("basquin")
+    draws = draws_of(fit)
+    lines = [draws.field(index) for index in range(len(draws))]
+    slope, intercept, sigma = np.array([(line.slope, line.log10_intercept, line.sigma_log10) for line in lines]).T
+    stress_variance, miner_variance = np.log1p([0.1**2, 0.3**2])
+    cycles = 300 * (60 * 1.1**slope + 40)
+    mean = np.log(10**intercept / 400**slope / cycles) + (slope * stress_variance - miner_variance) / 2
+    by_draw = stats.norm.cdf(-mean / np.sqrt((sigma * np.log(10)) ** 2 + slope**2 * stress_variance + miner_variance))
+
+    past = [{"years": 60, "stress_factor": 1.1}]
+    service = {"repeats_per_year": 300, "age_years": 60, "design_life_years": 100, "past": past}
+    end = assess(fit, {"stress_range": [400], "cycles": [1]}, service=service, model_uncertainty=DOUBT).service.end
+    expected = [np.median(by_draw), np.quantile(by_draw, 0.95), by_draw.mean()]
+    assert [end.failure_probability, end.failure_probability_bound, end.predictive] == pytest.approx(expected, rel=0.02)
+
+
+def test_a_bootstraps_bound_follows_the_service():
+    fit = stayline.run("sn.fit", WIRES | {"model": "basquin", "bootstrap": 100})
+    load = {"stress_range": [400], "cycles": [500]}
+    end = assess(fit, load, service={"repeats_per_year": 1, "design_life_years": 100}).service.end
+    (steady,) = assess(fit, load, duration_years=1, at_years=[100]).failure
+    assert end.failure_probability_bound == pytest.approx(steady.confidence_bound, rel=1e-6)
+    assert end.failure_probability_bound > end.failure_probability > 0
 
 
 def test_a_heavy_past_ends_an_infinite_life():
