@@ -35,6 +35,7 @@ nav:
       - length-and-strength.md
       - tendon-fatigue.md
       - loads-and-damage.md
+      - design-checks.md
       - markov.md
       - systems.md
   - The service:
