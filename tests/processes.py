@@ -30,10 +30,12 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.sta
 
 
 def until(condition, seconds=90):
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     while not (found := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.02)
+        waited = time.monotonic() - started
+        assert waited < seconds, "timed out"
+        # Less often as the wait grows, since asking takes processor time from what is awaited.
+        time.sleep(min(0.02 + waited / 20, 0.1))
     return found
 
 

@@ -35,9 +35,9 @@ def work(cluster, catalogue, receiver):
 
 def ask(cluster, method, path, gateway=0, **options):
     headers = {"Authorization": f"Bearer {cluster.key}"} | options.pop("headers", {})
-    return httpx.request(
-        method, cluster.clients[gateway].url + path, headers=headers, timeout=60, trust_env=False, **options
-    )
+    url = cluster.clients[gateway].url + path
+    # It is plain HTTP, and each request would otherwise load every root certificate.
+    return httpx.request(method, url, headers=headers, timeout=60, trust_env=False, verify=False, **options)
 
 
 def metrics(cluster):
@@ -54,8 +54,20 @@ def expiries(cluster):
     return metrics(cluster)["stayline_lease_expiries_total",]
 
 
-def test_children_are_killed(cluster, work):
+def freeze_at_work(cluster, catalogue, job):
+    """Stop the children where they are, if one holds a task. Killed between two tasks, it would leave no lease."""
+    for child in cluster.children():
+        child.suspend()
+    if count_tasks(catalogue, job, state="running"):
+        return True
+    for child in cluster.children():
+        child.resume()
+    return False
+
+
+def test_children_are_killed(cluster, catalogue, work):
     before = expiries(cluster)
+    until(lambda: freeze_at_work(cluster, catalogue, work.life))
     kill_children(cluster)
     until(lambda: expiries(cluster) > before)
     # Celery looks for lost children every few seconds, so the lease may run out first.
@@ -129,11 +141,15 @@ def test_the_broker_comes_back_empty(cluster, catalogue, work):
 def test_a_part_is_away_for_longer_than_three_leases(cluster, work, part):
     cluster.kill(part)
     deadline = time.monotonic() + 3 * cluster.settings.lease_seconds + 1
-    while time.monotonic() < deadline:
+
+    def is_refused_to_the_end():
         upload = ask(cluster, "POST", "/v1/datasets?kind=sn_tests", content=examples.WIRE_TESTS.read_bytes())
         for answer in (upload, ask(cluster, "GET", f"/v1/jobs/{work.fit}/result"), ask(cluster, "GET", "/readyz")):
             assert (answer.status_code, answer.headers["retry-after"]) == (503, "2")
         assert metrics(cluster)["stayline_part_up", part] == 0
+        return time.monotonic() > deadline
+
+    until(is_refused_to_the_end)
 
 
 def test_a_job_that_always_crashes_fails_alone(cluster, work):
