@@ -1,9 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
+CORES := $(shell getconf _NPROCESSORS_ONLN)
+# The test processes fill the cores, so threads of linear algebra would only contend for them.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --maxprocesses 4
 
-.PHONY: demo up check test lint lint-javascript generate docs validate bench constraints
+# The tests start many processes, each of which would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo up check test lint lint-python lint-javascript generate docs validate bench constraints
 
 demo: .venv/.run
 	$(BIN)/stayline demo
@@ -11,14 +16,16 @@ demo: .venv/.run
 up: .venv/.run
 	$(BIN)/stayline up
 
-# The test processes fill the cores, so threads of linear algebra would only contend for them.
 check: lint
-	OPENBLAS_NUM_THREADS=1 $(PYTEST) --dist worksteal -m "not study" tests/library tests/test_validation.py
+	$(PYTEST) --numprocesses auto --dist worksteal -m "not study" tests/library tests/test_validation.py
 
+# One process more than there are cores, because some tests wait for servers. tests/pace.py orders the files.
 test: .venv/.dev
-	OPENBLAS_NUM_THREADS=1 $(PYTEST) --dist loadfile
+	$(PYTEST) --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder
 
-lint: .venv/.dev lint-javascript
+lint: lint-python lint-javascript
+
+lint-python: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -56,7 +63,7 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(PIP) --editable '.[dev]'
+	$(PIP) --no-compile --editable '.[dev]'
 	@touch $@ .venv/.run
 
 node_modules/.installed: package.json
