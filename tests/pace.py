@@ -10,21 +10,26 @@ import platform
 import pytest
 
 FIRST = (
-    # The first runs every analysis, and so fills Numba's cache. The next three need none of it, and run meanwhile.
+    # It runs every analysis, and so fills Numba's cache for all the other processes.
     "tests/library/test_accounting.py",
+    # These need little or nothing from that cache, and run meanwhile.
     "tests/gateway/test_openapi.py",
-    "tests/library/tables/messy/",
+    "tests/library/tables/",
     "tests/library/test_generated.py",
-    # The longest files, none of which may be left to run alone at the end.
+    "tests/library/system/",
+    "tests/library/markov/",
+    "tests/library/extremes/",
+    "tests/catalogue/database/",
+    "tests/catalogue/stores/",
+    # The longest, and those that wait for servers. None of them may be left to run alone at the end.
     "tests/cluster/",
-    "tests/gateway/test_dashboard.py",
+    "tests/gateway/",
     "tests/cli/",
     "tests/hosting/",
     "tests/catalogue/",
-    "tests/gateway/",
+    "tests/stored/",
+    "tests/test_",
 )
-LAST = "tests/library/tables/"
-"""Many short files, which let the processes end together."""
 
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_MAX = -4
@@ -59,4 +64,4 @@ def _turn(test):
     for turn, start in enumerate(FIRST):
         if test.startswith(start):
             return turn
-    return len(FIRST) + test.startswith(LAST)
+    return len(FIRST)
