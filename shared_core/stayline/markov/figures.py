@@ -4,9 +4,9 @@ import numpy as np
 import pyarrow as pa
 
 from stayline.engine.chart import BLACK, BLUE, GREY, PALETTE, SKY, VERMILION, Chart, Spec, axis
-from stayline.markov.model.curves import Curve
 from stayline.markov.model.sequence import Ints
 from stayline.numerics.hazard import Floats
+from stayline.tables.meaning.growth.curve import Curve
 
 _MOST_CURVES = 100
 """Specimens drawn. More would enlarge the figure's data without showing."""

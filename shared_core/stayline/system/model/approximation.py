@@ -18,9 +18,10 @@ from scipy import linalg, optimize, special
 
 from stayline.core.errors import FitError
 from stayline.numerics.hazard import Floats, Values
+from stayline.numerics.rare_events.subset import Margin
 from stayline.numerics.roots import bisect
 from stayline.system.model import exploration
-from stayline.system.model.system import Limit, Margin, System
+from stayline.system.model.system import Limit, System
 
 _RADII = np.linspace(0, 38, 153)
 """The distances at which a ray is tested for failure. Beyond 38, `Phi(-beta)` underflows."""

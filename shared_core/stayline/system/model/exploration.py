@@ -14,10 +14,11 @@ from scipy import special
 from scipy.cluster.vq import kmeans2
 
 from stayline.numerics.hazard import Floats, Indices, normal_log_density
-from stayline.system.model import subset
-from stayline.system.model.mixture import Mixture
-from stayline.system.model.space import Draw
-from stayline.system.model.system import WHOLE, Limit, Margin, System
+from stayline.numerics.rare_events import subset
+from stayline.numerics.rare_events.mixture import Mixture
+from stayline.numerics.rare_events.space import Draw
+from stayline.numerics.rare_events.subset import Margin
+from stayline.system.model.system import WHOLE, Limit, System
 
 _SEARCH_SCALES = (1, 1.5, 2, 2.5, 3, 4, 6)
 """Standard deviations of the normals that look for failure. Wider ones reach further, but hit less likely parts."""

@@ -13,9 +13,9 @@ from scipy import special
 
 from stayline.core.errors import TooLargeError
 from stayline.numerics.hazard import Floats
-from stayline.system.model import subset
-from stayline.system.model.mixture import Mixture
-from stayline.system.model.space import Draw
+from stayline.numerics.rare_events import subset
+from stayline.numerics.rare_events.mixture import Mixture
+from stayline.numerics.rare_events.space import Draw
 from stayline.system.model.system import WHOLE, System
 
 Sampling: TypeAlias = Literal["monte_carlo", "importance_sampling", "subset_simulation"]

@@ -13,11 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stayline.numerics.hazard import Floats, Indices
-from stayline.system.model.space import PRODUCTS_A_NANOSECOND, Draw, Space
+from stayline.numerics.rare_events.space import PRODUCTS_A_NANOSECOND, Draw, Space
 
 Flags: TypeAlias = NDArray[np.bool_]
-Margin: TypeAlias = Callable[[Floats], Floats]
-"""A limit state function `g(u)`, of points that are columns. Failure is `g <= 0`."""
 
 WHOLE = ""
 """The name of the group that is the system itself, which no user can take."""

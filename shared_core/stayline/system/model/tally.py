@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stayline.numerics.hazard import Floats, Indices
-from stayline.system.model.space import Draw
+from stayline.numerics.rare_events.space import Draw
 from stayline.system.model.system import WHOLE, Flags, System
 
 GROUPS = 64

@@ -13,9 +13,9 @@ from stayline.core.schema import Count, Label, Model, Number, Positive, Seed
 from stayline.engine.references import JobRef, by_key
 from stayline.numerics.expressions import LONGEST, NAME, Expression
 from stayline.numerics.hazard import Floats
+from stayline.numerics.rare_events.space import Space
 from stayline.numerics.variables import Constant, Distribution, Normal, Variable
 from stayline.system.model.planning import require_tractable
-from stayline.system.model.space import Space
 from stayline.system.model.system import WHOLE, Component, Group, System
 
 MOST_PARTS = 500

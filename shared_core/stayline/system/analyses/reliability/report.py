@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from stayline.numerics.estimates import Estimates
 from stayline.numerics.hazard import Floats, reliability_index
+from stayline.numerics.rare_events.space import Draw, Space
 from stayline.system.analyses.reliability.summary import (
     Cell,
     Importance,
@@ -19,7 +20,6 @@ from stayline.system.analyses.reliability.summary import (
 )
 from stayline.system.model.approximation import DesignPoint
 from stayline.system.model.outcome import Outcome
-from stayline.system.model.space import Draw, Space
 
 
 def rows(outcome: Outcome, ages: Mapping[str, float]) -> dict[str, Any]:

@@ -5,12 +5,15 @@ set so that a tenth of the points pass it, and Markov chains from those points f
 by adaptive conditional sampling (Papaioannou, Betz, Zwirglmaier and Straub, 2015).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from stayline.numerics.hazard import Floats, Values
-from stayline.system.model.system import Margin
+
+Margin: TypeAlias = Callable[[Floats], Floats]
+"""A limit state function `g(u)`, of points that are columns. Failure is `g <= 0`."""
 
 MOST_LEVELS = 30
 """These reach a probability of about 1e-30."""

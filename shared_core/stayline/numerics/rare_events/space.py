@@ -14,8 +14,8 @@ import numpy as np
 from stayline.core.errors import InputError
 from stayline.numerics.expressions import Expression
 from stayline.numerics.hazard import Floats, Indices, Values
+from stayline.numerics.rare_events.copula import Pairs, correlation_matrix
 from stayline.numerics.variables import Constant, Distribution
-from stayline.system.model.copula import Pairs, correlation_matrix
 
 _COST_OF_A_DRAW = 6
 """Of one standard normal number; roughly, in nanoseconds."""

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from stayline.numerics.hazard import Floats, Indices
-from stayline.system.model.system import Margin
+from stayline.numerics.rare_events.subset import Margin
 
 _SHARE_KEPT = 0.1
 """Of the old shares, in a cross-entropy step. It slows the step, but a term that drew no failure is not lost."""

@@ -1,0 +1,1 @@
+"""Tables of replicated curves of damage, such as crack length, against cycles."""
