@@ -13,9 +13,9 @@ from stayline.engine.inputs import Inputs
 from stayline.engine.references import Table
 from stayline.fem.model.body import Body, Held, Indices, Loaded, halves, signed_areas
 from stayline.fem.model.mesh_checks import check_supports, checked_boundary
-from stayline.markov.analyses.fit.readings import numbers_in
 from stayline.numerics.hazard import Floats
 from stayline.tables.kinds import TABLE
+from stayline.tables.meaning.growth.table import numbers_in
 from stayline.tables.sources import MemorySource
 
 MOST_TRIANGLES = 20_000
