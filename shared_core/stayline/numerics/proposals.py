@@ -21,10 +21,10 @@ class StudentMixture:
     SciPy has both parts, but its calls would take longer than the likelihood that they serve.
     """
 
-    def __init__(self, points: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, points: Floats, rng: np.random.Generator, most_clusters: int = _CLUSTERS) -> None:
         self._dimensions = points.shape[1]
         whole = np.atleast_2d(np.cov(points.T)) + 1e-12 * np.eye(self._dimensions)
-        clusters = [cluster for cluster in _clusters(points, rng) if len(cluster)]
+        clusters = [cluster for cluster in _clusters(points, rng, most_clusters) if len(cluster)]
         covariances = [whole]
         for cluster in clusters:
             offsets = cluster - cluster.mean(axis=0)
@@ -53,10 +53,10 @@ class StudentMixture:
         return np.logaddexp.reduce(self._log_peaks[:, None] - falls, axis=0)
 
 
-def _clusters(points: Floats, rng: np.random.Generator) -> list[Floats]:
-    centres = points[rng.choice(len(points), _CLUSTERS, replace=False)]
+def _clusters(points: Floats, rng: np.random.Generator, count: int) -> list[Floats]:
+    centres = points[rng.choice(len(points), count, replace=False)]
     for _ in range(_CLUSTERING_ROUNDS):
         nearest = np.square(points[:, None] - centres).sum(axis=2).argmin(axis=1)
-        clusters = [points[nearest == index] for index in range(_CLUSTERS)]
+        clusters = [points[nearest == index] for index in range(count)]
         centres = np.array([own.mean(axis=0) if len(own) else old for own, old in zip(clusters, centres, strict=True)])
     return clusters
