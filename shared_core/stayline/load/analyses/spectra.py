@@ -24,6 +24,17 @@ def read_spectrum(
     inputs: Inputs, table: Spectrum, parameter: str, to_stress: ToStress
 ) -> tuple[Floats, Floats, Origin]:
     """Return a spectrum's ranges in MPa, its cycles, and its origin. `parameter` names it in messages."""
+    blocks, origin = read_blocks(inputs, table, parameter, to_stress)
+    if "mean_stress" in blocks.column_names and blocks["mean_stress"].to_numpy().any():
+        inputs.warn(
+            Code.MEAN_STRESS_IGNORED, f"The mean_stress of {parameter} is not used; correct for it in counting."
+        )
+    inputs.inherited_warnings += origin.warnings
+    return blocks["stress_range"].to_numpy(), blocks["cycles"].to_numpy(), origin
+
+
+def read_blocks(inputs: Inputs, table: Spectrum, parameter: str, to_stress: ToStress) -> tuple[pa.Table, Origin]:
+    """A spectrum's rows in MPa, with any `mean_stress`, and its origin, whose warnings the caller must pass on."""
     source = inputs.source(table, parameter)
     origin = Origin.of(source.metadata)
     if not origin.is_whole:
@@ -33,12 +44,7 @@ def read_spectrum(
     else:
         to_stress.as_stress(IN_MPA)  # Refuses a modulus or an area, which such a table has no use for.
         blocks = inputs.table(table, SPECTRUM, parameter)
-    if "mean_stress" in blocks.column_names and blocks["mean_stress"].to_numpy().any():
-        inputs.warn(
-            Code.MEAN_STRESS_IGNORED, f"The mean_stress of {parameter} is not used; correct for it in counting."
-        )
-    inputs.inherited_warnings += origin.warnings
-    return blocks["stress_range"].to_numpy(), blocks["cycles"].to_numpy(), origin
+    return blocks, origin
 
 
 def read_counted(inputs: Inputs, table: Spectrum, parameter: str, to_stress: ToStress, stresses: list[str]) -> pa.Table:
