@@ -1,0 +1,87 @@
+"""A crack's size and reliability against age, and a law beside its tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+from scipy import special
+
+from stayline.crack.model.inspections import Inspection
+from stayline.crack.model.prognosis import FailureCurve, Prognosis
+from stayline.crack.model.updating import Questions
+from stayline.engine.chart import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, Chart, Spec, axis, log_span
+from stayline.numerics.hazard import Floats
+
+_MM = 1000
+_HIGHEST_INDEX = 5.2
+"""That of a probability of 1e-7, below which the samples are not aimed."""
+_POINTS_A_TOOTH = 60
+
+
+def _age_axis(is_in_years: bool, end: float) -> Spec:
+    return axis("Age (years)" if is_in_years else "Cycles", span=(0, end or 1))
+
+
+def growth_figure(growth: pa.Table) -> Spec:
+    """The size of one crack."""
+    is_in_years = "years" in growth.column_names
+    ages = growth["years" if is_in_years else "cycles"].to_numpy()
+    sizes = {"Size": _MM * growth["size_m"].to_numpy()}
+    if "half_length_m" in growth.column_names:
+        sizes = {"Depth": sizes["Size"], "Half length": _MM * growth["half_length_m"].to_numpy()}
+    y = axis("Size of the crack (mm)", span=(0, 1.05 * max(size.max() for size in sizes.values())))
+    chart = Chart("Growth of the crack", _age_axis(is_in_years, 1.02 * ages[-1]), y)
+    for (label, size), colour in zip(sizes.items(), (BLUE, VERMILION), strict=False):
+        chart.line(label, ages, size, colour)
+    return chart.spec()
+
+
+def band_figure(sizes: pa.Table, inspections: Sequence[Inspection]) -> Spec:
+    """The size of a random crack, as it is known at each age."""
+    ages = sizes[0].to_numpy()
+    low, median, high = (_MM * sizes[name].to_numpy() for name in ("size_5_m", "size_50_m", "size_95_m"))
+    measured = np.array([(it.years, _MM * it.size_m) for it in inspections if it.size_m]).reshape(-1, 2)
+    span = log_span(low, high, measured[:, 1])
+    x = _age_axis("years" in sizes.column_names, ages[-1])
+    subtitle = "A crack that has failed counts at its last size"
+    chart = Chart("Growth of the crack", x, axis("Size of the crack (mm)", log=True, span=span), subtitle)
+    chart.band("5% to 95%", ages, low, high, SKY)
+    chart.line("Median", ages, median, BLUE)
+    for inspection in inspections:
+        chart.line("Inspection", inspection.years, span, GREY, dashed=True)
+    chart.points("Measured", measured[:, 0], measured[:, 1], VERMILION)
+    return chart.spec()
+
+
+def index_figure(prognosis: Prognosis, questions: Questions, is_in_years: bool) -> Spec:
+    """The index against age. It leaps at each inspection, when the detail is known to be whole."""
+    horizon = questions.horizon
+    made = [curve for curve in prognosis.curves if not curve.is_planned]
+    ages, index = _teeth(made, horizon)
+    unaided_ages, unaided = _teeth(made[:1], horizon)
+    target = -float(special.ndtri(questions.target)) if questions.target else None
+    top = max(_HIGHEST_INDEX, (target or 0) + 0.5)
+    bottom = max(min(index.min(), unaided.min(), top - 1, np.inf if target is None else target), -3) - 0.3
+    y = axis("Reliability index", span=(bottom, top))
+    subtitle = "For failure since the last inspection" if len(prognosis.curves) > 1 else "For failure since new"
+    chart = Chart("Reliability against age", _age_axis(is_in_years, horizon), y, subtitle)
+    if len(made) > 1:
+        chart.line("Never inspected", unaided_ages, unaided, GREY, dashed=True)
+    chart.line("Given the inspections made" if len(made) > 1 else "With no inspection", ages, index, BLUE)
+    if planned := prognosis.planned:
+        assert target is not None
+        planned_ages, planned_index = _teeth(planned, horizon)
+        chart.line("With the plan", np.append(planned[0].since, planned_ages), np.append(target, planned_index), GREEN)
+        chart.points("Inspection due", [curve.since for curve in planned], target, BLACK)
+    if target is not None:
+        chart.line("Target", [0, horizon], target, VERMILION, dashed=True)
+    return chart.spec()
+
+
+def _teeth(curves: list[FailureCurve], horizon: float) -> tuple[Floats, Floats]:
+    """Each curve's index until the next begins. An infinite one is put beyond the axis."""
+    ends = [*(curve.since for curve in curves[1:]), horizon]
+    crowded = np.linspace(0, 1, _POINTS_A_TOOTH) ** 1.5
+    ages = [curve.since + (end - curve.since) * crowded for curve, end in zip(curves, ends, strict=True)]
+    probability = np.concatenate([curve.probability(own).value for curve, own in zip(curves, ages, strict=True)])
+    return np.concatenate(ages), np.clip(-special.ndtri(probability), -8, 8)

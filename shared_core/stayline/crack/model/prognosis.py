@@ -1,0 +1,117 @@
+"""What the sampled cracks show: the probability of failure against age, from each inspection on."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from stayline.core.errors import InputError
+from stayline.crack.model.goals import Goals, worst_cov
+from stayline.crack.model.inspections import Inspection
+from stayline.crack.model.proposal import PLAIN_SHARE
+from stayline.crack.model.updating import Cracks, Period, Questions, periods
+from stayline.numerics.estimates import Z_95, Estimates
+from stayline.numerics.hazard import Floats
+
+_LEVELS = special.ndtr(np.arange(-8, 6, 0.01))
+"""The probabilities at which a curve is kept, beside the ages and probabilities that were asked for."""
+_UNSEEN = 3.0
+"""An event that no sample shows is expected in fewer than so many, with 95% confidence."""
+
+
+@dataclass(frozen=True)
+class FailureCurve:
+    """The probability of failure against age, given one inspection and those before it, and with no later one."""
+
+    inspection: Inspection | None
+    is_planned: bool
+    chance: float
+    """The probability, as it stood before, of lasting to the inspection and of its finding."""
+    ages: Floats
+    """Rising."""
+    estimates: Estimates
+    never_fails: float
+    """The probability that the crack arrests."""
+    unseen: float
+    """The 95% bound on a probability to which no sample contributes."""
+
+    @classmethod
+    def of(cls, period: Period, questions: Questions, samples: int) -> Self:
+        levels = np.array([*_LEVELS, *questions.probabilities, questions.target or 0])
+        ages = np.concatenate([period.age_at(levels), questions.ages, questions.curve_ages, [questions.horizon]])
+        ages = np.unique(ages[np.isfinite(ages)])
+        probability, error = period.probability(ages)
+        # The interval is symmetric in the log-odds, which keeps it within 0 and 1.
+        spread = Z_95 * np.divide(error, probability * (1 - probability), np.zeros(len(ages)), where=probability % 1 > 0)
+        low = special.expit(special.logit(probability) - spread)
+        high = special.expit(special.logit(probability) + spread)
+        unseen = float(np.exp(min(np.log(_UNSEEN / PLAIN_SHARE) - period.log_total, 0))) if samples > 1 else 0.0
+        never_fails = min(float(period.weights[np.isinf(period.life)].sum()), 1.0)
+        estimates = Estimates(probability, np.minimum(low, probability), np.maximum(high, probability))
+        return cls(period.inspection, period.is_planned, period.chance, ages, estimates, never_fails, unseen)
+
+    @property
+    def since(self) -> float:
+        return self.inspection.years if self.inspection else 0.0
+
+    def probability(self, ages: ArrayLike) -> Estimates:
+        """By each age. It is the samples' own at those that were asked for, and within 0.01 in the index elsewhere."""
+        kept = np.searchsorted(self.ages, np.asarray(ages), side="right")
+        value, low, high = (np.append(0.0, values)[kept] for values in self.estimates)
+        return Estimates(value, low, np.where(value > 0, high, self.unseen))
+
+    def age_at(self, probabilities: ArrayLike) -> Estimates:
+        """The first age at which each probability is reached, which is infinite if it never is."""
+        value, low, high = self.estimates
+        # The upper end of the probability gives the lower end of the age.
+        rising = (value, np.maximum.accumulate(high), np.minimum.accumulate(low[::-1])[::-1])
+        ages = np.append(self.ages, np.inf)
+        return Estimates(*(ages[np.searchsorted(curve, np.asarray(probabilities))] for curve in rising))
+
+
+@dataclass(frozen=True)
+class Prognosis:
+    """A curve from new, one from each inspection that was made, and one from each that is planned."""
+
+    curves: list[FailureCurve]
+    samples: int
+    cov: float
+    """The greatest coefficient of variation among the probabilities that were asked for, from 1e-7 up."""
+
+    @classmethod
+    def of(cls, cracks: Cracks, questions: Questions) -> Self:
+        samples = len(cracks.life)
+        curves = []
+        cov = 0.0
+        for number, period in enumerate(periods(cracks, questions)):
+            curves.append(FailureCurve.of(period, questions, samples))
+            cov = max(cov, worst_cov(period, Goals.of(period, number, questions).asked))
+            if samples > 1:
+                # Where a few cracks carry all the weight, each probability's own error says nothing.
+                cov = max(cov, float(period.weights.max()))
+        if len(curves) <= len(questions.inspections):
+            years = questions.inspections[len(curves) - 1].years
+            message = f"no crack that the inputs allow lasts to {years:g} years and gives what was found then"
+            raise InputError(f"{message}; check the law, the load and the sizes", field="inspections")
+        return cls(curves, samples, cov)
+
+    @property
+    def present(self) -> FailureCurve:
+        """The curve given every inspection that has been made."""
+        return [curve for curve in self.curves if not curve.is_planned][-1]
+
+    @property
+    def planned(self) -> list[FailureCurve]:
+        return [curve for curve in self.curves if curve.is_planned]
+
+    def curve_at(self, age: float, with_plan: bool = False) -> FailureCurve:
+        """That of the last inspection before an age. One at that very age is not yet counted."""
+        earlier = [curve for curve in self.curves if curve.since < age and (with_plan or not curve.is_planned)]
+        return earlier[-1] if earlier else self.curves[0]
+
+    def probability(self, ages: ArrayLike, with_plan: bool = False) -> Estimates:
+        """The probability of failure by each age, given the inspections before it and survival to the last of them."""
+        rows = [self.curve_at(age, with_plan).probability(age) for age in np.atleast_1d(ages)]
+        return Estimates(*np.array(rows, dtype=float).reshape(-1, 3).T)

@@ -1,0 +1,152 @@
+"""The density from which the cracks are drawn, and its adaptation to the questions.
+
+Subset simulation and widened normals find the early failures. The density is then refitted, round by round, to the
+weighted points that make up each wanted probability: population Monte Carlo, with the greatest weights clipped while
+they are few (Koblents and Miguez, 2015). It is frozen before the samples that count are drawn, so a poor fit costs
+precision and brings no bias.
+"""
+
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from stayline.crack.model.detail import Detail
+from stayline.crack.model.goals import SMALLEST_PRECISE, Goals, worst_cov
+from stayline.crack.model.updating import Cracks, Period, Questions, periods
+from stayline.numerics.hazard import Floats, normal_log_density
+from stayline.numerics.proposals import StudentMixture
+from stayline.numerics.rare_events import subset
+from stayline.numerics.rare_events.mixture import Mixture
+
+PLAIN_SHARE = 0.1
+"""Of the samples come from the inputs' own law, so no weight is above its reciprocal (Hesterberg, 1995)."""
+_WIDE_SHARE = 0.06
+"""Of the samples come from widened normals, which reach any way to fail that the fit has missed."""
+_WIDE_SCALES = (1.7, 3.0)
+_SUBSET_LEVELS = 9
+"""These reach a probability of 1e-8."""
+_ELITE = 30
+"""A probability's greatest weights are clipped to the least of so many. Fewer move the density faster, on more noise."""
+_SMALLEST_SOUGHT = 1e-16
+"""The density is not spent on a probability below this."""
+_CURVE_EMPHASIS = 0.6
+"""Of the curve's probabilities, beside those that were asked for."""
+_CLUSTERS = 10
+"""More follow a long, thin region more closely, and make each sample dearer."""
+_CLOUD = 2000
+"""The points to which the density is fitted."""
+FEWEST_ROUNDS = 3
+_MOST_ROUNDS = 10
+_SETTLED = 0.75
+"""The rounds end when one leaves more than this share of the variance of the one before."""
+_ROUGHEST_COV = 0.25
+"""They go on while a round's own estimates are rougher than this, for its variances then mean little."""
+_ARRESTED = 1000.0
+"""Above the logarithm of any finite life."""
+
+
+class Proposal:
+    """A defensive mixture of the standard normal, wider normals, and Student laws fitted to a cloud of points."""
+
+    def __init__(self, size: int, fitted: StudentMixture | None = None) -> None:
+        normals = [Mixture.about(np.zeros((1, size)), scale) for scale in (1.0, *_WIDE_SCALES)]
+        shares = [PLAIN_SHARE, _WIDE_SHARE / 2, _WIDE_SHARE / 2] if fitted else [1.0, 1.0, 1.0]
+        self._normals = Mixture.blend(normals, shares)
+        self._fitted = fitted
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """Points, one to a column, and their `ln(phi / q)`."""
+        if not self._fitted:
+            points = self._normals.draw(rng, count)
+            return points, -np.log(self._normals.density_ratios_at(points).sum(axis=0))
+        share = PLAIN_SHARE + _WIDE_SHARE
+        from_normals = rng.binomial(count, share)
+        points = np.hstack([self._normals.draw(rng, from_normals), self._fitted.sample(count - from_normals, rng).T])
+        normals = np.log(share * self._normals.density_ratios_at(points).sum(axis=0))
+        fitted = np.log1p(-share) + self._fitted.log_density(points.T) - normal_log_density(points).sum(axis=0)
+        return points, -np.logaddexp(normals, fitted)
+
+
+class Adapted(NamedTuple):
+    """A density, with the greatest relative variance of one sample from it."""
+
+    proposal: Proposal
+    asked_variance: float
+    curve_variance: float
+
+
+def adapt(detail: Detail, questions: Questions, count: int, rng: np.random.Generator) -> Adapted:
+    """Fit the density in rounds of `count` cracks."""
+    size = detail.inputs.space.size
+    searches = [Proposal(size).draw(rng, count), _subset_simulation(detail, count, rng)]
+    cloud = np.vstack([_Round(detail, questions, *search).cloud(rng) for search in searches])
+    earlier = np.inf
+    for number in range(1, _MOST_ROUNDS + 1):
+        proposal = Proposal(size, StudentMixture(cloud, rng, _CLUSTERS))
+        trial = _Round(detail, questions, *proposal.draw(rng, count))
+        cov = trial.asked_cov
+        if number >= FEWEST_ROUNDS and _SETTLED * earlier**2 <= cov**2 and max(cov, trial.rest_cov) < _ROUGHEST_COV:
+            break
+        earlier = cov
+        cloud = trial.cloud(rng)
+    return Adapted(proposal, count * trial.asked_cov**2, count * trial.curve_cov**2)
+
+
+def _subset_simulation(detail: Detail, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """About `count` points of ever shorter life, and the logarithms of their weights."""
+
+    def margin(points: Floats) -> Floats:
+        """It stays above 0, so that the levels go on. A crack that arrests is ranked by how nearly it grows."""
+        grown = detail.grow(points)
+        with np.errstate(divide="ignore"):
+            log_life = np.where(np.isinf(grown.life), _ARRESTED + np.log(grown.shortfall), np.log(grown.life))
+        return np.clip(log_life + _ARRESTED, 1, 3 * _ARRESTED)
+
+    chains = max(count // (_SUBSET_LEVELS * subset.CHAIN_LENGTH), 10)
+    run = subset.strata(margin, detail.inputs.space.size, chains * subset.CHAIN_LENGTH, rng)
+    strata = list(islice(run, _SUBSET_LEVELS))
+    log_weights = [np.full(points.shape[1], np.log(weight)) for points, weight in strata]
+    return np.hstack([points for points, _ in strata]), np.concatenate(log_weights)
+
+
+class _Round:
+    """Some weighted points: how precise they make the answers, and how much each point matters to any of them."""
+
+    def __init__(self, detail: Detail, questions: Questions, points: Floats, log_weight: Floats) -> None:
+        self._points = points
+        self._importance = np.zeros(points.shape[1])
+        self.asked_cov = 0.0
+        self.curve_cov = 0.0
+        self.rest_cov = 0.0
+        """Of the findings' own probability, by which every other is divided."""
+        for number, period in enumerate(periods(Cracks.grown(detail, questions, points, log_weight), questions)):
+            goals = Goals.of(period, number, questions)
+            self.asked_cov = max(self.asked_cov, worst_cov(period, goals.asked))
+            self.curve_cov = max(self.curve_cov, worst_cov(period, goals.curve))
+            self.rest_cov = max(self.rest_cov, float(np.sqrt(period.weights @ period.weights)))
+            self._serve(period, len(period.life), _CURVE_EMPHASIS)
+            self._serve_ages(period, goals.asked, _SMALLEST_SOUGHT, 1.0)
+            self._serve_ages(period, goals.curve, SMALLEST_PRECISE / 3, _CURVE_EMPHASIS)
+
+    def _serve_ages(self, period: Period, ages: Floats, smallest: float, emphasis: float) -> None:
+        probability, _ = period.probability(ages)
+        # While the findings rest on few points, any of these probabilities may be far too low.
+        is_sought = (probability >= smallest) | (period.weights.max() > _ROUGHEST_COV)
+        for failed in np.unique(period.failed_by(ages[is_sought])):
+            self._serve(period, int(failed), emphasis)
+
+    def _serve(self, period: Period, failed: int, emphasis: float) -> None:
+        """Give each of a period's first cracks at least its share in their probability."""
+        log_weight = period.log_weight[:failed]
+        possible = log_weight[np.isfinite(log_weight)]
+        if not len(possible):
+            return
+        elite = min(_ELITE, len(possible))
+        shares = np.exp(np.minimum(log_weight - np.partition(possible, -elite)[-elite], 0))
+        rows = period.rows[:failed]
+        self._importance[rows] = np.maximum(self._importance[rows], emphasis * shares / shares.sum())
+
+    def cloud(self, rng: np.random.Generator) -> Floats:
+        """Points, one to a row, resampled by their importance."""
+        return self._points.T[rng.choice(len(self._importance), _CLOUD, p=self._importance / self._importance.sum())]
