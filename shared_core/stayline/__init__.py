@@ -19,6 +19,6 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "registry": ["run"],
         "version": ["__version__"],
     },
-    packages=["load", "length", "sn", "tendon", "damage", "markov", "fem", "extremes", "system", "examples"],
+    packages=["load", "length", "sn", "tendon", "damage", "crack", "markov", "fem", "extremes", "system", "examples"],
 )
 aliases.install()

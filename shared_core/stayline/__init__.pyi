@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from stayline import crack as crack
 from stayline import damage as damage
 from stayline import examples as examples
 from stayline import extremes as extremes
@@ -41,6 +42,7 @@ __all__ = [
     "TooLargeError",
     "__version__",
     "count_cycles",
+    "crack",
     "damage",
     "examples",
     "extremes",

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from stayline.core.errors import unknown
+from stayline.crack.analyses.fit.analysis import CrackFit
+from stayline.crack.analyses.growth.analysis import CrackGrowth
 from stayline.damage.analyses.assess import DamageAssess
 from stayline.engine.analysis import Analysis
 from stayline.engine.result import Result
@@ -40,6 +42,8 @@ _ALL: tuple[type[Analysis[Any]], ...] = (
     Traffic,
     Spectral,
     DamageAssess,
+    CrackGrowth,
+    CrackFit,
     MarkovFit,
     MarkovLife,
     FemLife,

@@ -51,6 +51,8 @@ INFLUENCE = table(position_m=[0, 10, 20, 28, 40], stress_per_kn=[0, 0.16, 0, -0.
 WEIGHED = table(**{name: cells.tolist() for name, cells in synthetic_records(40, days=7).items() if name != "time"})
 DENSITY = table(frequency_hz=[0.1, 0.5, 2], density=[100, 300, 10])
 WEIBULL = {"shape": 0.8, "max_range": 200, "cycles": 1e8}
+CRACK = {"law": {"coefficient": 1e-11, "exponent": 3}, "initial_m": 0.001, "final_m": 0.01, "geometry_factor": 1}
+CRACK |= {"stress_range": 100}
 CABLE = {"wires": 200, "length_m": 100, "stress_range": 300}
 LINES = stayline.run("sn.fit", example("sn.fit", model="ensemble", models=["basquin"], draws=400, seed=1))
 
@@ -94,6 +96,12 @@ REQUESTS = {
         {"field": EC3, "signal": RECORD, "duration_years": 1},
         {"field": CASTILLO, "spectrum": BLOCKS},
     ],
+    "crack.growth": [
+        CRACK,
+        CRACK | {"stress_range": None, "spectrum": BLOCKS, "toughness": 50},
+        example("crack.growth", "inspections", "target_index", "detection", "target_cov", samples=1000, seed=1),
+    ],
+    "crack.fit": [example("crack.fit"), example("crack.fit", exponent=3)],
     "markov.fit": [example("markov.fit"), {"data": table(cycles=[900, 1000, 1150, 1300, 1700])}],
     "markov.life": [example("markov.life", order="given"), {"field": BASQUIN, "spectrum": BLOCKS}],
     "fem.life": [example("fem.life", geometry=PLATE), example("fem.life", "strain_life", "levels", geometry=PLATE)],
@@ -257,6 +265,41 @@ OPTIONS = {
         "screening": True,
         "service": SERVICE,
         "model_uncertainty": DOUBT,
+    },
+    "crack.growth": _TO_STRESS
+    | {
+        "final_m": 0.002,
+        "toughness": 8,
+        "load_factor": 1.2,
+        "stress_ratio": 0.3,
+        "permanent_stress": 100,
+        "ratio_correction": {"model": "walker", "exponent": 0.5, "reference_ratio": 0.1},
+        "retardation": {"model": "wheeler", "exponent": 1.5, "yield_strength": 700},
+        "correlation": [["coefficient", "initial_m", 0.3]],
+        "inspections": [{"years": 5, "found": False, "detection": {"model": "exponential", "mean_m": 0.001}}],
+        "detection": {"model": "exponential", "mean_m": 0.003},
+        "stress_range": 50,
+        "spectrum": table(stress_range=[60], cycles=[1]),
+        "cycles_per_year": 2e5,
+        "duration_years": 2,
+        "at_years": [40],
+        "at_cycles": [9e6],
+        "probabilities": [0.3],
+        "target_index": 2,
+        "horizon_years": 60,
+        "target_cov": 0.1,
+        "samples": 2000,
+        "seed": 2,
+    },
+    "crack.fit": {
+        "form": ["long", "wide"],
+        "cycles_column": "absent",
+        "size_column": "absent",
+        "specimen_column": "absent",
+        "size_unit": "m",
+        "stress_range": 70,
+        "exponent": 3.5,
+        "scatter": "both",
     },
     "markov.fit": {
         "form": ["lives", "wide"],

@@ -30,7 +30,7 @@ class Code(StrEnum):
     """The load's name or unit suggests something other than stress, and it was still taken as stress."""
     SUSPECT_UNIT = auto()
     """The greatest range is below 0.5 or above 2,000 MPa, a `scale` is unlikely for its unit, a column `unit` was not
-    applied, or a `modulus` is below 1,000 MPa."""
+    applied, a `modulus` is below 1,000 MPa, or a crack's constants or sizes look like those of other units."""
     UNIT_OVERRIDDEN = auto()
     """The option `unit`, or a `scale` of 1, contradicts the unit in the column's header."""
     TWO_CLOCKS = auto()
@@ -175,6 +175,16 @@ class Code(StrEnum):
     CHANNEL_FACTORS = auto()
     """The channel has partial factors, a service or a model uncertainty that this assessment was not given."""
 
+    # Cracks
+    PEAKS_ASSUMED = auto()
+    """Fracture, retardation or a ratio correction needs the cycles' peaks, and the load does not give the true ones."""
+    GEOMETRY_LIMIT = auto()
+    """The geometry factor ends before the crack reaches its final size or fractures. That counts as failure."""
+    INPUT_BOUNDED = auto()
+    """A random input has impossible values, such as a negative size, in over 0.1% of cracks. A bound stands in."""
+    PLAN_DOUBTFUL = auto()
+    """The planned inspections do not keep the target until the horizon, or suppose that a known crack is missed."""
+
     # Markov damage
     LEVELS_SKIPPED = auto()
     """No chain of this size matches the moments at some damage levels, which were left out."""
@@ -197,7 +207,7 @@ class Code(StrEnum):
     BINNED = auto()
     """The load is a histogram or a matrix, and each cell is taken at the top of its range."""
     IMPLAUSIBLE_INSPECTION = auto()
-    """So much damage by the inspection has a chance below 1%, so the remaining life may be far too long."""
+    """What an inspection found has a chance below 1% under the model, so the remaining life may be far too long."""
 
     # Finite elements
     LARGE_VARIATION = auto()

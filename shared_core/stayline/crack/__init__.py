@@ -4,5 +4,5 @@ from stayline.engine.exports import lazy_exports
 
 __getattr__, __dir__, __all__ = lazy_exports(
     __name__,
-    analyses={"growth": "analyses.growth.analysis:CrackGrowth"},
+    analyses={"growth": "analyses.growth.analysis:CrackGrowth", "fit": "analyses.fit.analysis:CrackFit"},
 )

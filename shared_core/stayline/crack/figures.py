@@ -6,16 +6,22 @@ import numpy as np
 import pyarrow as pa
 from scipy import special
 
+from stayline.crack.model.fitting import Specimen
 from stayline.crack.model.inspections import Inspection
 from stayline.crack.model.prognosis import FailureCurve, Prognosis
 from stayline.crack.model.updating import Questions
 from stayline.engine.chart import BLACK, BLUE, GREEN, GREY, SKY, VERMILION, Chart, Spec, axis, log_span
-from stayline.numerics.hazard import Floats
+from stayline.numerics.hazard import Floats, Indices
 
 _MM = 1000
 _HIGHEST_INDEX = 5.2
 """That of a probability of 1e-7, below which the samples are not aimed."""
 _POINTS_A_TOOTH = 60
+_MOST_SPECIMENS = 70
+_MOST_READINGS = 30
+"""Of each specimen that is drawn. More would enlarge the figure's data without showing."""
+_Z_90 = 1.645
+"""The normal score of 95%."""
 
 
 def _age_axis(is_in_years: bool, end: float) -> Spec:
@@ -85,3 +91,56 @@ def _teeth(curves: list[FailureCurve], horizon: float) -> tuple[Floats, Floats]:
     ages = [curve.since + (end - curve.since) * crowded for curve, end in zip(curves, ends, strict=True)]
     probability = np.concatenate([curve.probability(own).value for curve, own in zip(curves, ages, strict=True)])
     return np.concatenate(ages), np.clip(-special.ndtri(probability), -8, 8)
+
+
+def rate_figure(specimens: Sequence[Specimen], coefficient: float, exponent: float, log_sd: float) -> Spec:
+    """The secant rates between readings, about the law."""
+    intensities = []
+    rates = []
+    for specimen in _some(specimens):
+        shown = _spread(len(specimen.sizes), _MOST_READINGS)
+        shares, _ = specimen.shares(exponent)
+        # The dK at which the law's rate is its mean rate over the stretch.
+        times = np.add.reduceat(shares, shown[:-1])
+        lengths = np.diff(specimen.sizes[shown])
+        with np.errstate(divide="ignore"):
+            rates.append(lengths / np.diff(specimen.cycles[shown]))
+        own_coefficient = np.exp(specimen.log_coefficient(exponent))
+        intensities.append((lengths / (times * specimen.life * own_coefficient)) ** (1 / exponent))
+    span = np.array(log_span(*intensities))
+    median = coefficient * span**exponent
+    y = axis("da/dN (m a cycle)", log=True, span=log_span(median, *rates))
+    chart = Chart("Rate of growth", axis("dK (MPa√m)", log=True, span=span.tolist()), y, f"{len(specimens)} specimens")
+    chart.points("Between readings", np.concatenate(intensities), np.concatenate(rates), GREY, size=14, opacity=0.45)
+    chart.line("Median law", span, median, BLUE)
+    for score in (-_Z_90, _Z_90) if log_sd else ():
+        chart.line("5% and 95% of specimens", span, median * np.exp(score * log_sd), VERMILION, dashed=True)
+    return chart.spec()
+
+
+def curves_figure(specimens: Sequence[Specimen], coefficient: float, exponent: float, log_sd: float) -> Spec:
+    """The specimens' curves, and the law's for the start and the stress of the first of them."""
+    first = specimens[0]
+    x = axis("Cycles from the first reading")
+    subtitle = f"The law is drawn for the start and the stress of specimen {first.name}"
+    chart = Chart("Growth of the cracks", x, axis("Size of the crack (mm)"), subtitle)
+    for specimen in _some(specimens):
+        shown = _spread(len(specimen.sizes), _MOST_READINGS)
+        chart.line("Specimens", specimen.cycles[shown], _MM * specimen.sizes[shown], GREY, strokeWidth=0.6, opacity=0.6)
+    life = first.life * np.exp(first.log_coefficient(exponent)) / coefficient
+    shown = _spread(len(first.sizes), _MOST_READINGS)
+    cycles = life * np.append(0, first.shares(exponent)[0].cumsum())[shown]
+    sizes = _MM * first.sizes[shown]
+    chart.line("Median law", cycles, sizes, BLUE)
+    for score in (-_Z_90, _Z_90) if log_sd else ():
+        chart.line("5% and 95% of specimens", cycles * np.exp(score * log_sd), sizes, VERMILION, dashed=True)
+    return chart.spec()
+
+
+def _some(specimens: Sequence[Specimen]) -> list[Specimen]:
+    return [specimens[position] for position in _spread(len(specimens), _MOST_SPECIMENS)]
+
+
+def _spread(count: int, most: int) -> Indices:
+    """At most `most` evenly spaced positions among `count`, including the first and the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))

@@ -24,7 +24,7 @@ class Crack(Model):
     load_factor: Quantity = 1.0
     """The factor on the load's stresses, for a stress concentration or for the doubt about them."""
     stress_ratio: Quantity | None = None
-    """The least stress of every cycle over its greatest, `R`. It gives the peaks of a load that has no mean stresses."""
+    """The least stress of every cycle over its greatest, `R`. It gives the peaks, in place of any mean stresses."""
     permanent_stress: Quantity | None = None
     """The dead load's or residual stress, in MPa, that is added to the load's own. A cycle with no mean rises from it.
     """

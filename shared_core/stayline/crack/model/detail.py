@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from stayline.core.errors import InputError, at
+from stayline.core.errors import InputError
 from stayline.crack.model.crack import Crack
 from stayline.crack.model.geometry import Limits
 from stayline.crack.model.growth.intensity import intensities_at
@@ -16,10 +16,8 @@ from stayline.crack.model.growth.records import SAMPLE, Ending, Method, Shape
 from stayline.crack.model.inputs import RandomInputs
 from stayline.crack.model.laws import ROOT_MM, Bs7910, Paris, coefficient_in_metres
 from stayline.crack.model.loading import Load
-from stayline.crack.model.quantities import ABSENT, BOUNDS, Given, Quantities
+from stayline.crack.model.quantities import ABSENT, Given
 from stayline.numerics.hazard import Floats
-from stayline.numerics.rare_events.space import Draw, Space
-from stayline.numerics.variables import Constant, Distribution
 
 _NO_AGES = np.empty(0)
 _EXACT = Method(is_ordered=False, tolerance=1e-6, longest_step=0.02, stride=0.002, fewest_repeats=1e5)
@@ -50,7 +48,9 @@ class Detail:
         self.crack = crack
         self.load = load
         rate = {"cycles_per_year": Given(cycles_per_year, "duration_years")} if cycles_per_year else {}
-        self.inputs = RandomInputs(rate | crack.quantities() | law.quantities(), [*crack.correlation, *law.correlation()])
+        self.inputs = RandomInputs(
+            rate | crack.quantities() | law.quantities(), [*crack.correlation, *law.correlation()]
+        )
         self.is_in_years = "cycles_per_year" in self.inputs.quantities
         self.is_random = bool(self.inputs.space.size)
         self.is_ordered = bool(crack.retardation) and load.is_ordered and len(load.ranges) > 1
@@ -81,7 +81,9 @@ class Detail:
         final = medians["final_m"]
         at_medians = ", with the inputs at their medians" if self.is_random else ""
         if initial >= final:
-            raise InputError(f"must be below final_m: it is {initial:g} against {final:g}{at_medians}", field="initial_m")
+            raise InputError(
+                f"must be below final_m: it is {initial:g} against {final:g}{at_medians}", field="initial_m"
+            )
         if np.isfinite(final) and final > limits.section:
             message = f"is {final:g} m, and the section leaves room for {limits.section:g} m{at_medians}"
             raise InputError(message, field="final_m")

@@ -20,12 +20,15 @@ class RandomInputs:
         self.quantities = quantities
         variables = {name: self._permanent(given) for name, given in quantities.items()}
         self.space = Space(variables, list(variables), correlation)
+        self._varying = {name for name in quantities if len(self.space.coordinates(name))}
         self.medians = {name: float(value[0]) for name, value in self.drawn(np.zeros((self.space.size, 1))).items()}
         for name, median in self.medians.items():
             low, high = BOUNDS[name]
             if not low <= median <= high:
                 subject = "its median must" if isinstance(quantities[name].value, Distribution) else "must"
-                raise InputError(f"{subject} be from {low:g} to {high:g}, and is {median:.6g}", field=quantities[name].field)
+                raise InputError(
+                    f"{subject} be from {low:g} to {high:g}, and is {median:.6g}", field=quantities[name].field
+                )
 
     def _permanent(self, given: Given) -> Distribution:
         if not isinstance(given.value, Distribution):
@@ -40,7 +43,7 @@ class RandomInputs:
 
     def varies(self, *names: str) -> bool:
         """Whether any of these inputs differs from one sample to the next."""
-        return any(len(self.space.coordinates(name)) for name in names if name in self.quantities)
+        return not self._varying.isdisjoint(names)
 
     def drawn(self, points: Floats) -> dict[str, Floats]:
         """Each input at some points of standard normal space, even where that is beyond its bounds."""
@@ -57,5 +60,3 @@ class RandomInputs:
             is_undefined |= is_nan
             values[name] = np.where(is_nan, self.medians[name], draw[name][0].clip(*BOUNDS[name]))
         return values, is_undefined
-
-

@@ -1,5 +1,6 @@
 """Inspections, and the likelihood of what each found, given the size of the crack."""
 
+from abc import abstractmethod
 from itertools import pairwise
 from typing import Annotated, Literal, Self, TypeAlias
 
@@ -18,9 +19,14 @@ class _Detection(Model):
     ceiling: Annotated[Number, Field(gt=0, le=1)] = 1.0
     """The factor on the whole curve. Below 1, even a large crack may be missed, as when the wrong place is examined."""
 
+    @property
+    @abstractmethod
+    def typical_m(self) -> float:
+        """A size at which the curve rises."""
+
+    @abstractmethod
     def log_missed(self, size: Floats) -> Floats:
         """`ln(1 - POD)` of the curve itself, which keeps its precision where a miss is rare."""
-        raise NotImplementedError
 
     def log_probability(self, size: Floats, is_found: bool) -> Floats:
         """`ln POD(a)` if the crack is found, and otherwise `ln(1 - POD(a))`."""
@@ -41,6 +47,10 @@ class ExponentialDetection(_Detection):
     mean_m: Size
     """The mean size, in metres, at which a crack becomes detectable."""
 
+    @property
+    def typical_m(self) -> float:
+        return self.mean_m
+
     def log_missed(self, size: Floats) -> Floats:
         return -size / self.mean_m
 
@@ -55,6 +65,10 @@ class LogLogisticDetection(_Detection):
     shape: Annotated[Number, Field(ge=0.05, le=100)]
     """The steepness of the curve."""
 
+    @property
+    def typical_m(self) -> float:
+        return self.median_m
+
     def log_missed(self, size: Floats) -> Floats:
         return special.log_expit(-self.shape * np.log(size / self.median_m))
 
@@ -68,6 +82,10 @@ class LognormalDetection(_Detection):
     """The size, in metres, that is found half of the time."""
     log_sd: Annotated[Number, Field(ge=0.01, le=20)]
     """The width of the curve. It is `ln(a90 / a50) / 1.28`, from the sizes found 90% and 50% of the time."""
+
+    @property
+    def typical_m(self) -> float:
+        return self.median_m
 
     def log_missed(self, size: Floats) -> Floats:
         return special.log_ndtr(-np.log(size / self.median_m) / self.log_sd)
@@ -88,6 +106,10 @@ class TabulatedDetection(_Detection):
         if len(self.size_m) != len(self.probability) or any(a >= b for a, b in pairwise(self.size_m)):
             raise ValueError("size_m must rise, and have one probability a row")
         return self
+
+    @property
+    def typical_m(self) -> float:
+        return self.size_m[len(self.size_m) // 2]
 
     def log_missed(self, size: Floats) -> Floats:
         return np.log1p(-np.interp(size, self.size_m, self.probability, left=0.0))

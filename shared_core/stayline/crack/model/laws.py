@@ -15,6 +15,10 @@ from stayline.numerics.variables import Lognormal
 
 ROOT_MM = math.sqrt(1000)
 """A stress intensity of 1 MPa sqrt(m), in N/mm^1.5."""
+USUAL_INTENSITY = 20.0
+"""A `dK`, in MPa sqrt(m), that lies on the straight part of most metals' laws."""
+METALS = (2e-8, 2e-5)
+"""The rates there, in metres a cycle, from slow steels to fast aluminium alloys."""
 _WELDED_THRESHOLD = 63 / ROOT_MM
 """BS 7910's threshold for welded steel, in air or under cathodic protection. Under free corrosion it has none."""
 _ENVIRONMENTS = {"air": "air", "free_corrosion": "free corrosion", "cathodic_850mv": "cathodic -850 mV"}
@@ -72,14 +76,15 @@ class Bs7910(Model):
     fast in the other, as on the design curve.
     """
     threshold: Quantity | None = None
-    """The threshold of `dK`, in MPa sqrt(m). By default it is the standard's for welds: 1.99, or 0 under free corrosion.
-    """
+    """The threshold of `dK`, in MPa sqrt(m). By default it is that for welds: 1.99, or 0 under free corrosion."""
 
     def unused(self) -> dict[str, str]:
         return {} if self.curve == "random" else {"stage_correlation": "the curve is not random"}
 
     def quantities(self) -> Quantities:
-        mean, design = (_stages(_ENVIRONMENTS[self.environment], _RATIOS[self.ratio], it) for it in ("mean", "mean+2sd"))
+        mean, design = (
+            _stages(_ENVIRONMENTS[self.environment], _RATIOS[self.ratio], it) for it in ("mean", "mean+2sd")
+        )
         values: dict[str, float | Lognormal] = dict(design if self.curve == "design" else mean)
         if self.curve == "random":
             for name in ("coefficient", "upper_coefficient"):

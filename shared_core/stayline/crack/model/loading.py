@@ -42,7 +42,9 @@ class Load:
             raise InputError("has no cycles with a stress range above zero")
         peaks = (ranges if means is None else means + ranges / 2)[loaded]
         has_means = means is not None
-        return cls(ranges[loaded], cycles[loaded], peaks, has_means, float(peaks.max()), float(cycles.sum()), is_ordered)
+        return cls(
+            ranges[loaded], cycles[loaded], peaks, has_means, float(peaks.max()), float(cycles.sum()), is_ordered
+        )
 
     def condensed(self, do_means_matter: bool) -> Self:
         """Fewer blocks that do the same, with no order. The greatest range stays, since it decides if a crack grows."""

@@ -40,11 +40,17 @@ class FailureCurve:
     @classmethod
     def of(cls, period: Period, questions: Questions, samples: int) -> Self:
         levels = np.array([*_LEVELS, *questions.probabilities, questions.target or 0])
-        ages = np.concatenate([period.age_at(levels), questions.ages, questions.curve_ages, [questions.horizon]])
+        lives, repeats = np.unique(period.age_at(levels), return_counts=True)
+        # Where the probability leaps, as it does for a crack with nothing random, both sides are kept.
+        before_leaps = np.nextafter(lives[(repeats > 1) & (lives > 0) & (lives < np.inf)], 0)
+        longest = period.life[np.isfinite(period.life)][-1:]
+        ages = np.concatenate([lives, before_leaps, longest, questions.ages, questions.curve_ages, [questions.horizon]])
         ages = np.unique(ages[np.isfinite(ages)])
         probability, error = period.probability(ages)
         # The interval is symmetric in the log-odds, which keeps it within 0 and 1.
-        spread = Z_95 * np.divide(error, probability * (1 - probability), np.zeros(len(ages)), where=probability % 1 > 0)
+        spread = Z_95 * np.divide(
+            error, probability * (1 - probability), np.zeros(len(ages)), where=probability % 1 > 0
+        )
         low = special.expit(special.logit(probability) - spread)
         high = special.expit(special.logit(probability) + spread)
         unseen = float(np.exp(min(np.log(_UNSEEN / PLAIN_SHARE) - period.log_total, 0))) if samples > 1 else 0.0
@@ -57,18 +63,19 @@ class FailureCurve:
         return self.inspection.years if self.inspection else 0.0
 
     def probability(self, ages: ArrayLike) -> Estimates:
-        """By each age. It is the samples' own at those that were asked for, and within 0.01 in the index elsewhere."""
-        kept = np.searchsorted(self.ages, np.asarray(ages), side="right")
-        value, low, high = (np.append(0.0, values)[kept] for values in self.estimates)
+        """By each age. It is the samples' own at those that were asked for, and is interpolated elsewhere."""
+        value, low, high = (np.interp(np.asarray(ages), self.ages, values, left=0.0) for values in self.estimates)
         return Estimates(value, low, np.where(value > 0, high, self.unseen))
 
     def age_at(self, probabilities: ArrayLike) -> Estimates:
-        """The first age at which each probability is reached, which is infinite if it never is."""
+        """The first age at which each probability is reached, or infinity. It is exact for those asked for."""
+        levels = np.asarray(probabilities, dtype=float)
         value, low, high = self.estimates
+        age = np.append(self.ages, np.inf)[np.searchsorted(value, levels)]
         # The upper end of the probability gives the lower end of the age.
-        rising = (value, np.maximum.accumulate(high), np.minimum.accumulate(low[::-1])[::-1])
-        ages = np.append(self.ages, np.inf)
-        return Estimates(*(ages[np.searchsorted(curve, np.asarray(probabilities))] for curve in rising))
+        earliest = np.interp(levels, np.maximum.accumulate(high), self.ages, right=np.inf)
+        latest = np.interp(levels, np.minimum.accumulate(low[::-1])[::-1], self.ages, right=np.inf)
+        return Estimates(age, np.minimum(earliest, age), np.maximum(latest, age))
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ _WIDE_SCALES = (1.7, 3.0)
 _SUBSET_LEVELS = 9
 """These reach a probability of 1e-8."""
 _ELITE = 30
-"""A probability's greatest weights are clipped to the least of so many. Fewer move the density faster, on more noise."""
+"""A probability's greatest weights are clipped to the least of so many. Fewer adapt faster, and on more noise."""
 _SMALLEST_SOUGHT = 1e-16
 """The density is not spent on a probability below this."""
 _CURVE_EMPHASIS = 0.6

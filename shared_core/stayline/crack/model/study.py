@@ -21,6 +21,8 @@ _MOST_COST = 2e7
 _ROUND_WORK = 3e8
 _ROUND = (400, 6000)
 """The fewest and the most cracks in a round of the adaptation."""
+_ROUND_AT_UNIT_COV = 60
+"""Over the coefficient of variation, the size of a round that pays: a rough answer gains little from a fine density."""
 _SHARD_WORK = 2e9
 _CURVE_WORK = 3e9
 """The most that is spent on the probabilities that were not asked for by name."""
@@ -60,7 +62,8 @@ class Study:
             return
         rng = setup_stream(seed, "adapt")
         self._cost = self._cost_of_a_crack(rng)
-        self._round = int(np.clip(_ROUND_WORK / self._cost, *_ROUND))
+        worthwhile = max(samples or _ROUND_AT_UNIT_COV / target_cov, _FEWEST_SAMPLES)
+        self._round = int(np.clip(min(_ROUND_WORK / self._cost, worthwhile), *_ROUND))
         self._proposal, asked_variance, curve_variance = adapt(self.detail, questions, self._round, rng)
         self._most_samples = int(min(MOST_NUMBERS / questions.numbers_a_crack, _MOST_WORK / self._cost))
         if samples and samples > self._most_samples:
@@ -98,7 +101,9 @@ class Study:
     def prognosis(self, shards: Iterable[Cracks] | None = None) -> Prognosis:
         """Conclude from the shards, which are drawn here unless they are given. If they fall short, more are drawn."""
         if not self.detail.is_random:
-            return Prognosis.of(Cracks.grown(self.detail, self.questions, self.detail.origin, np.zeros(1)), self.questions)
+            return Prognosis.of(
+                Cracks.grown(self.detail, self.questions, self.detail.origin, np.zeros(1)), self.questions
+            )
         cracks = Cracks.joined(list(map(self.shard, range(len(self.shard_sizes))) if shards is None else shards))
         prognosis = Prognosis.of(cracks, self.questions)
         if not self._target_cov or prognosis.cov <= self._target_cov:

@@ -5,7 +5,7 @@ import { Form } from "../form/form.js";
 const GROUPS = {
   "Laboratory tests": ["sn"],
   "Wires and tendons": ["length", "tendon"],
-  "Loads and damage": ["load", "damage", "markov", "fem"],
+  "Loads and damage": ["load", "damage", "crack", "markov", "fem"],
 };
 const summaryOf = (analysis) => prose(analysis.description.split("\n")[0]);
 

@@ -10,7 +10,7 @@ const NEXT = {
   spectrum: [["Assess its damage", "damage.assess", "spectrum"]],
   signal: [["Count its cycles", "load.rainflow", "signal"], ["Assess its damage", "damage.assess", "signal"], ["Fit its extremes", "extremes.fit", "data"]],
   vehicles: [["Run them over an influence line", "load.traffic", "records"]],
-  table: [["Fit extremes", "extremes.fit", "data"], ["Fit the length effect", "length.fit", "data"], ["Fit a Markov model", "markov.fit", "data"]],
+  table: [["Fit extremes", "extremes.fit", "data"], ["Fit the length effect", "length.fit", "data"], ["Fit a crack growth law", "crack.fit", "data"], ["Fit a Markov model", "markov.fit", "data"]],
 };
 const STRESS = "Stress range (MPa)";
 const MOST_PLOTTED = 20_000;

@@ -13,23 +13,20 @@ from stayline.core.words import about, chance
 from stayline.crack.analyses.growth.params import InspectedCrack
 from stayline.crack.model.detail import Detail
 from stayline.crack.model.growth.records import Ending
-from stayline.crack.model.laws import ROOT_MM, Paris
+from stayline.crack.model.laws import METALS, ROOT_MM, USUAL_INTENSITY, Paris
 from stayline.crack.model.prognosis import Prognosis
 from stayline.crack.model.quantities import BOUNDS
 from stayline.crack.model.updating import Questions
 from stayline.load.model.conversion import doubt_unit
 
-USUAL_INTENSITY = 20.0
-"""A `dK`, in MPa sqrt(m), that lies on the straight part of most metals' laws."""
-METALS = (2e-8, 2e-5)
-"""The rates there, in metres a cycle, from slow steels to fast aluminium alloys."""
 _STEELS = (2e-8, 5e-7)
+"""Their part of the rates of `METALS`."""
 _GREATEST_THRESHOLD = 20.0
 """In MPa sqrt(m). Metals' thresholds are below this, and in N/mm^1.5 they are above it."""
 _GREATEST_TOUGHNESS = 400.0
 _GREATEST_SIZES = {"initial_m": 0.09, "final_m": 2.5, "thickness_m": 0.9, "diameter_m": 0.9, "width_m": 15.0}
 """In metres. A greater one is more likely to be in millimetres."""
-_GREATEST_DETECTED = 0.19
+_GREATEST_SOUGHT = 0.19
 _PROBES = 4096
 """Points at which the inputs are tried against their bounds."""
 _BEYOND_BOUNDS = 1e-3
@@ -52,17 +49,14 @@ def about_units(crack: InspectedCrack, detail: Detail) -> Iterator[Notice]:
     if medians.get("toughness", 0) > _GREATEST_TOUGHNESS:
         messages.append(f"toughness is {medians['toughness']:g} MPa sqrt(m). If it is in N/mm^1.5, divide it by 31.6.")
     sizes = {name: medians[name] for name, most in _GREATEST_SIZES.items() if medians.get(name, 0) > most}
-    for curve in filter(None, [crack.detection, *(inspection.detection for inspection in crack.inspections)]):
-        size = min(getattr(curve, "size_m", None) or [getattr(curve, "mean_m", 0) or getattr(curve, "median_m", 0)])
-        if max(size, max(getattr(curve, "size_m", [0])) / 5) > _GREATEST_DETECTED:
-            sizes["A detection curve's size"] = max(getattr(curve, "size_m", [size]))
-    end = float(detail.median_sample["final_depth"][0])
-    for inspection in crack.inspections:
-        if max(inspection.size_m or 0, inspection.size_sd_m or 0) > end:
-            sizes[f"The size or its deviation at {inspection.years:g} years, beyond the final size,"] = max(
-                inspection.size_m or 0, inspection.size_sd_m or 0
-            )
-    messages += [f"{name} is {size:g} m. If that is in millimetres, divide it by 1,000." for name, size in sizes.items()]
+    curves = filter(None, [crack.detection, *(inspection.detection for inspection in crack.inspections)])
+    if (detected := max((curve.typical_m for curve in curves), default=0.0)) > _GREATEST_SOUGHT:
+        sizes["The size that an inspection detects"] = detected
+    measured = max((max(it.size_m or 0, it.size_sd_m or 0) for it in crack.inspections), default=0.0)
+    if measured > min(detail.median_sample["final_depth"][0], 1.0):
+        sizes["A measured size, or its deviation,"] = measured
+    for name, size in sizes.items():
+        messages.append(f"{name} is {size:g} m. If that is in millimetres, divide it by 1,000.")
     yield from (Notice(code=Code.SUSPECT_UNIT, message=message) for message in messages)
     if "stress_range" in medians:
         yield from doubt_unit(medians["stress_range"])
@@ -84,8 +78,9 @@ def _about_law(law: Paris, detail: Detail) -> Iterator[str]:
         yield f"{finding} If its constants are for millimetres and N/mm^1.5, give units 'mm' in the law."
     elif not is_metal:
         yield f"{finding} Check the units of its coefficient. For mm a cycle with MPa sqrt(m), divide it by 1,000."
-    if law.units == "mm" and 0 < detail.inputs.medians["threshold"] < _GREATEST_THRESHOLD:
-        yield f"The threshold is {detail.inputs.medians['threshold']:g} N/mm^1.5. If it is in MPa sqrt(m), multiply it by 31.6."
+    threshold = detail.inputs.medians["threshold"]
+    if law.units == "mm" and 0 < threshold < _GREATEST_THRESHOLD:
+        yield f"The threshold is {threshold:g} N/mm^1.5. If it is in MPa sqrt(m), multiply it by 31.6."
 
 
 def about_model(detail: Detail) -> Iterator[Notice]:
@@ -158,7 +153,7 @@ def about_prognosis(prognosis: Prognosis, questions: Questions, target_cov: floa
     ages = np.array(questions.ages)
     value, low, high = prognosis.probability(ages)
     if (is_unseen := value == 0).any():
-        message = f"No sample failed by the age {about(ages[is_unseen].max())}, so only the interval's upper end has meaning."
+        message = f"No sample failed by the age {about(ages[is_unseen].max())}, so only an upper bound is known."
         yield Notice(code=Code.NO_FAILURE_SEEN, message=message)
     if (is_rough := (value > 0) & (high > _ROUGH * low)).any():
         message = f"The probability by the age {about(ages[is_rough].max())} is not known within a factor of two."

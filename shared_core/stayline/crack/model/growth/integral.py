@@ -1,9 +1,9 @@
 """The life as an integral over the crack's size, whose cost does not grow with the cycles.
 
-With `x = ln a + ln c` and the speed `v = dx/dN`, the life is the integral of `dx / v`. The depth `a` takes its own share
-of each step, and the half length `c` the rest; a crack with one direction has only a depth. Under Paris's law with a
-constant geometry factor `ln v` is linear in `x`, and a step is exact. Its bend, measured at the midpoint, corrects the
-step and sets its length. So steps shorten by themselves where a block wakes, or passes from one stage to the next.
+With `x = ln a + ln c` and the speed `v = dx/dN`, the life is the integral of `dx / v`. The depth `a` takes its own
+share of each step, and the half length `c` the rest; a crack with one direction has only a depth. Under Paris's law
+with a constant geometry factor `ln v` is linear in `x`, and a step is exact. Its bend, measured at the midpoint,
+corrects the step and sets its length. So steps shorten by themselves where a block wakes, or changes its stage.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Stress intensity factors for a unit stress: `k = Y sqrt(pi a)`, in sqrt(m). The stress is that of the gross section."""
+"""Stress intensity factors for a unit stress on the gross section: `k = Y sqrt(pi a)`, in sqrt(m)."""
 
 import math
 

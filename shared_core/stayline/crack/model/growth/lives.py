@@ -73,8 +73,22 @@ def grow(
     blocks = np.empty((5, load.shape[1]))
     path = np.empty((4, MOST_POINTS))
     first = int(load[PEAK].argmax())
-    tips = np.zeros(2, TIP)
-    _grow_each(samples, table, load, float(repeat), method, is_load_shared, ages, float(until), first, blocks, path, tips, grown)
+    tips: Record = np.zeros(2, TIP)
+    _grow_each(
+        samples,
+        table,
+        load,
+        float(repeat),
+        method,
+        is_load_shared,
+        ages,
+        float(until),
+        first,
+        blocks,
+        path,
+        tips,
+        grown,
+    )
     return grown
 
 

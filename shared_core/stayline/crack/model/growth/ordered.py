@@ -10,7 +10,17 @@ import math
 from stayline.crack.model.growth.intensity import intensities
 from stayline.crack.model.growth.path import extend, usage
 from stayline.crack.model.growth.rate import Front, front_of
-from stayline.crack.model.growth.records import CYCLES, DEPTH, HALF_LENGTH, LOWER_POWER, PEAK, RANGE, UPPER_POWER, Method, Record
+from stayline.crack.model.growth.records import (
+    CYCLES,
+    DEPTH,
+    HALF_LENGTH,
+    LOWER_POWER,
+    PEAK,
+    RANGE,
+    UPPER_POWER,
+    Method,
+    Record,
+)
 from stayline.load.model.rainflow import Integer
 from stayline.numerics.compiled import compiled
 from stayline.numerics.hazard import Floats
