@@ -62,6 +62,43 @@ def test_long_signals_equal_both_peers(length, step):
     assert np.array_equal(closed.range, np.abs(signal[closed.start] - signal[closed.end]))
 
 
+def plain_four_point(signal):
+    """The samples that start and end each cycle, in the order in which they close, and those of the residue."""
+    turns = []
+    for at in np.flatnonzero(~np.isnan(signal)).tolist():
+        if len(turns) > 1 and (signal[turns[-1]] - signal[turns[-2]]) * (signal[at] - signal[turns[-1]]) > 0:
+            turns[-1] = at
+        elif not turns or signal[at] != signal[turns[-1]]:
+            turns.append(at)
+    stack, cycles = [], []
+    for at in turns:
+        stack.append(at)
+        while len(stack) > 3:
+            a, b, c, d = signal[stack[-4:]]
+            if min(b, c) < min(a, d) or max(b, c) > max(a, d):
+                break
+            cycles.append((stack[-3], stack[-2]))
+            del stack[-3:-1]
+    return cycles, stack
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cycles_close_in_the_order_of_a_plain_count(seed):
+    rng = np.random.default_rng(seed)
+    steps = np.arange(rng.choice([2, 3, 65, 1026, 1027, 3100]))
+    envelope = [1, steps + 1, steps[::-1] + 1, 1.1 + np.sin(steps / 40)][seed % 4]
+    signal = envelope * (rng.standard_normal(len(steps)) + rng.choice([0, 9]) * (-1) ** steps)
+    if seed % 5 > 2:
+        # Rounding gives plateaus, ties and zeros of both signs.
+        signal = signal.round()
+    signal[rng.integers(len(steps), size=rng.choice([0, 2]))] = np.nan
+    cycles, residue = count_closed(signal, 7)
+    pairs, left = plain_four_point(signal)
+    assert (list(zip(cycles.start - 7, cycles.end - 7, strict=True)), list(residue.positions - 7)) == (pairs, left)
+    assert np.array_equal(cycles.mean, (signal[cycles.start - 7] + signal[cycles.end - 7]) / 2)
+    assert np.array_equal(residue.values, signal[left])
+
+
 @quick
 @given(st.lists(st.integers(-5, 5).map(float) | st.just(np.nan), max_size=60), st.randoms())
 def test_any_split_joined_in_any_order_equals_the_whole(signal, random):
