@@ -149,7 +149,7 @@ def _single_table(path: Path, form: Format | None, head: bytes, options: Options
     if start.lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "%pdf")):
         raise signatures.WEB_PAGE.error()
     text = TextFile(path, head, options.encoding)
-    if not text.head.strip():
+    if not text.head or text.head.isspace():
         raise signatures.NoDataError("the file is empty")
     return open_logger_file(text) or DelimitedSource.of(text, options)
 

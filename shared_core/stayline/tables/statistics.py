@@ -1,7 +1,7 @@
 """Each column's extremes, mean and standard deviation, gathered in one pass over its batches."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,8 @@ from stayline.tables.export import json_cells
 
 @dataclass
 class _Column:
-    extremes: pa.Array
+    extremes: list[pa.Array] = field(default_factory=list)
+    """The least and the greatest value of each batch."""
     missing: int = 0
     count: int = 0
     mean: float = 0.0
@@ -24,13 +25,13 @@ class _Column:
         self.missing += column.null_count
         if pa.types.is_string(column.type) or column.null_count == len(column):
             return
-        values = column.drop_null()
+        values = column.drop_null() if column.null_count else column
         if pa.types.is_floating(column.type):
             numbers = values.to_numpy()
             self._add_moments(numbers)
-            values = pa.array([numbers.min(), numbers.max()], column.type)
-        both = pc.min_max(pa.chunked_array([self.extremes, values]))
-        self.extremes = pa.array([both["min"], both["max"]], column.type)
+            self.extremes.append(pa.array(np.array([numbers.min(), numbers.max()])))
+        else:
+            self.extremes.append(_extremes_of(values))
 
     def _add_moments(self, numbers: np.ndarray) -> None:
         """Merge a batch into the running moments by the pairwise update of Chan, Golub and LeVeque (1979).
@@ -41,18 +42,26 @@ class _Column:
             batch_mean = numbers.mean()
             total = self.count + len(numbers)
             shift = batch_mean - self.mean
-            self.sum_of_squares += numbers.var() * len(numbers) + shift**2 * self.count * len(numbers) / total
+            deviations = numbers - batch_mean
+            batch_squares = np.square(deviations, out=deviations).mean() * len(numbers)
+            self.sum_of_squares += batch_squares + shift**2 * self.count * len(numbers) / total
             self.mean = self.mean + shift * len(numbers) / total
             self.count = total
 
     def describe(self) -> dict[str, Any]:
-        least, most = json_cells(self.extremes) or (None, None)
-        moments = [
-            self.mean if self.count else None,
-            (self.sum_of_squares / (self.count - 1)) ** 0.5 if self.count > 1 else None,
-        ]
-        mean, sd = json_cells(pa.array(moments, pa.float64()))
+        least, most = json_cells(_extremes_of(pa.concat_arrays(self.extremes))) if self.extremes else (None, None)
+        mean = _if_finite(self.mean) if self.count else None
+        sd = _if_finite((self.sum_of_squares / (self.count - 1)) ** 0.5) if self.count > 1 else None
         return {"min": least, "max": most, "missing": self.missing, "mean": mean, "sd": sd}
+
+
+def _extremes_of(values: pa.Array) -> pa.Array:
+    both = pc.min_max(values)
+    return pa.array([both["min"], both["max"]], values.type)
+
+
+def _if_finite(number: float) -> float | None:
+    return float(number) if np.isfinite(number) else None
 
 
 class Statistics:
@@ -65,7 +74,7 @@ class Statistics:
         for batch in batches:
             self.rows += len(batch)
             for name, column in zip(batch.schema.names, batch.columns, strict=True):
-                self._columns.setdefault(name, _Column(pa.array([], column.type))).add(column)
+                self._columns.setdefault(name, _Column()).add(column)
             yield batch
 
     def describe(self) -> dict[str, dict[str, Any]]:

@@ -16,7 +16,7 @@ from stayline.tables.formats.header_search import SAMPLE_ROWS, find_layout
 from stayline.tables.formats.layout import Layout
 from stayline.tables.formats.rows import Row
 from stayline.tables.formats.separators import SEPARATORS, reader_of, separator_of, split_line
-from stayline.tables.formats.text import TextFile
+from stayline.tables.formats.text import TextFile, count_of
 from stayline.tables.options import Options
 
 _DATE_THEN_CLOCK = re.compile(r"(?<=[-/.]\d\d) (?=\d\d?:\d\d)|(?<=[-/.]\d{4}) (?=\d\d?:\d\d)")
@@ -38,11 +38,13 @@ class DelimitedSource(Grid):
         self.separator = separator
         self._joins_dates = joins_dates
         self._delimiter = separator
+        self._first_batch: pa.RecordBatch | None = None
+        """Kept from a look at every column of the first block, for the reading that follows."""
 
     @classmethod
     def of(cls, text: TextFile, options: Options) -> "DelimitedSource":
         """Find the separator and the layout from the first lines of the text."""
-        lines = text.head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+        lines = text.first_lines(SAMPLE_ROWS)
         if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
             lines[0] = ""
         if options.separator:
@@ -84,13 +86,18 @@ class DelimitedSource(Grid):
         self._restart()
         line = self._layout.start + 1
         skip = self._layout.start
-        for block in self._blocks():
+        for number, block in enumerate(self._blocks()):
             if skip:
                 *skipped, block = block.split(b"\n", skip)
                 skip -= len(skipped)
-            lines = block.count(b"\n")
+            lines = count_of(block, b"\n")
             has_ignored_lines = any(line <= ignored < line + lines for ignored in self.options.ignore_line)
-            batch = None if has_ignored_lines else self._read_with_arrow(block, lines, names)
+            if has_ignored_lines:
+                batch = None
+            elif number == 0:
+                batch = self._read_first_with_arrow(block, lines, names)
+            else:
+                batch = self._read_with_arrow(block, lines, names)
             if batch is not None:
                 self._count_rows(line, lines)
             else:
@@ -108,7 +115,7 @@ class DelimitedSource(Grid):
                 block = _single_spaced(block)
             if self._joins_dates:
                 block = _DATE_THEN_CLOCK.sub("_", block.decode()).encode()
-            if not held and b'"' in block and block.count(b'"') % 2:
+            if not held and b'"' in block and count_of(block, b'"') % 2:
                 held = block
             else:
                 yield held + block
@@ -116,11 +123,19 @@ class DelimitedSource(Grid):
         if held:
             yield held
 
+    def _read_first_with_arrow(self, block: bytes, lines: int, names: list[str]) -> pa.RecordBatch | None:
+        kept = self._first_batch
+        if kept is not None and set(names) <= set(kept.schema.names):
+            self._first_batch = None
+            return kept.select(names)
+        self._first_batch = self._read_with_arrow(block, lines, names)
+        return self._first_batch
+
     def _read_with_arrow(self, block: bytes, lines: int, names: list[str]) -> pa.RecordBatch | None:
         """Parse a block the fast way, or return None unless every line is plainly a row of data."""
         first_name = self._layout.header[0].encode() if self._layout.header else b""
         empty_row = b"\n" + self._delimiter.encode() * (self._layout.width - 1) + b"\n"
-        signs_of_other_lines = (b"#", b"%", b"//", b"\n\n", empty_row, first_name)
+        signs_of_other_lines = (b"#", b"%", b"//", empty_row, first_name)
         if (
             len(block) < _SMALLEST_FAST_BLOCK
             or self._blanks
@@ -129,7 +144,7 @@ class DelimitedSource(Grid):
         ):
             return None
         # A search for one byte is much faster than for several, and mostly settles it.
-        if any(mark and mark[-1:] in block and mark in block for mark in signs_of_other_lines):
+        if any(mark and all(byte in block for byte in set(mark)) and mark in block for mark in signs_of_other_lines):
             return None
         first = block[: block.index(b"\n")].decode()
         width = len(split_line(first, self._delimiter))
@@ -147,6 +162,7 @@ class DelimitedSource(Grid):
             )
         except pa.ArrowInvalid:
             return None
+        # Arrow passes over an empty line, which then shows in the number of rows.
         if len(table) != lines or any(table[name].unique().to_pylist() != [""] for name in spare):
             return None
         return table.select(names).combine_chunks().to_batches()[0]

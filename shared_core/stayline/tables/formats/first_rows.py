@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import TypeAlias
 
 from stayline.core.errors import InputError
@@ -28,7 +29,8 @@ class FirstRows:
         self._filled = {index: trimmed(row) for index, row in enumerate(rows) if any(row) and not is_comment(row)}
         if not self._filled:
             raise InputError("the file has only comments")
-        body = [row for row in self._filled.values() if any(map(is_value, row))]
+        with_values = (row for row in reversed(self._filled.values()) if any(map(is_value, row)))
+        body = list(islice(with_values, 2 * BODY_ROWS))[::-1]
         self._body = body = body[len(body) // 2 :][-BODY_ROWS:]
         counts = Counter(position for row in body for position, cell in enumerate(row) if is_value(cell))
         self._value_columns = sorted(position for position, count in counts.items() if count > len(body) / 2)
@@ -36,6 +38,17 @@ class FirstRows:
 
     def _values_in(self, row: Row) -> int:
         return sum(position < len(row) and is_value(row[position]) for position in self._value_columns)
+
+    def _first_with_most_values(self) -> int:
+        fullest = 0
+        most_values = -1
+        for index, row in self._filled.items():
+            if (values := self._values_in(row)) > most_values:
+                fullest = index
+                most_values = values
+            if values == len(self._value_columns):
+                break
+        return fullest
 
     def _as_names(self, index: int) -> Row | None:
         """Split the row so that it could name the columns, or return None if it cannot."""

@@ -43,6 +43,8 @@ class Grid(Source):
     def _leave_out_unused(self, rows: list[Row]) -> None:
         """A margin to the left of the table is not a column."""
         header = self._layout.header
+        if any(header[:1]):
+            return
         margin = min(
             (next(at for at, cell in enumerate(row) if cell) for row in [header, *rows] if any(row)), default=0
         )

@@ -58,8 +58,7 @@ class _Search(FirstRows):
         if not self._value_columns:
             top = next(iter(filled))
             return Layout.of(self._rows, filled[top], top, top + 1)
-        most_values = max(map(self._values_in, filled.values()))
-        first = next(index for index, row in filled.items() if self._values_in(row) == most_values)
+        first = self._first_with_most_values()
         if layout := self._over_partial_rows(first):
             return layout
         above = [index for index in filled if index < first]

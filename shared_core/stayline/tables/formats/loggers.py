@@ -24,7 +24,7 @@ _SEGMENT_KEYS = re.compile(r"Channels|Samples|Date|Time|Notes|Test_\w+|[XY]_\w+|
 
 def open_logger_file(text: TextFile) -> Source | None:
     """Open Campbell Scientific TOA5, LabVIEW or NDBC text, or return None if the file is none of them."""
-    lines = text.head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]
+    lines = text.first_lines(SAMPLE_ROWS)
     toa5 = re.match(r'"?TOA5"?(.)', lines[0])
     if toa5 and len(lines) > 3:
         return _campbell(text, lines, toa5[1])

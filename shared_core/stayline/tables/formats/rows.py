@@ -10,13 +10,17 @@ from stayline.tables.meaning.vocabulary import term_of
 
 Row: TypeAlias = list[str]
 COMMENT = re.compile(r"(?:#(?!\d|N/?[AVD]|DIV|VALUE|REF|NUM|NAME)|//|%(?=[ %\w]))[#/% ]*")
+_USUAL_VALUE = re.compile(r"-?\d+\.?\d*|\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?Z?", re.ASCII)
+"""The numbers and dates that programs write, which are far quicker to recognise than all those that people do."""
 _LONGEST_VALUE = 60
 """A cell of this many characters is text, and is not matched against the patterns of numbers and dates."""
 
 
 def is_value(cell: str) -> bool:
     """Whether a cell looks like a number, a date or a time."""
-    return len(cell) < _LONGEST_VALUE and (looks_like_number(cell.lstrip("± ") or cell) or looks_like_moment(cell))
+    if len(cell) >= _LONGEST_VALUE:
+        return False
+    return bool(_USUAL_VALUE.fullmatch(cell)) or looks_like_number(cell.lstrip("± ") or cell) or looks_like_moment(cell)
 
 
 def is_absent(cell: str) -> bool:
@@ -29,7 +33,10 @@ def is_comment(row: Row) -> bool:
 
 def trimmed(row: Row) -> Row:
     """Return the row without its trailing empty cells."""
-    return row[: max((position + 1 for position, cell in enumerate(row) if cell), default=0)]
+    end = len(row)
+    while end and not row[end - 1]:
+        end -= 1
+    return row[:end]
 
 
 def text_of(row: Row) -> str:

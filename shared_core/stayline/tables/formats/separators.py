@@ -15,6 +15,7 @@ from stayline.tables.meaning.spectra.bins import is_bin
 from stayline.tables.options import Options
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\x1f"}
+_DIGIT = re.compile(r"\d")
 _LINES_FOR_SEPARATOR = 60
 """The number of lines, from the end of the sample and so clear of any title, that decide the separator."""
 
@@ -22,6 +23,9 @@ _LINES_FOR_SEPARATOR = 60
 def split_line(line: str, separator: str) -> Row:
     if separator == " " and '"' not in line:
         return line.split()
+    if line and '"' not in line:
+        cells = line.split(separator)
+        return cells if line.isprintable() and " " not in line else [cell.strip() for cell in cells]
     try:
         return [
             cell.strip() for row in reader_of([line.strip() if separator == " " else line], separator) for cell in row
@@ -37,7 +41,7 @@ def reader_of(lines: list[str] | io.StringIO, separator: str, strict: bool = Fal
 def separator_of(lines: list[str], options: Options) -> str:
     """Infer the separator: a tab, semicolon or pipe that splits most lines, or else a comma or a space."""
     written = [line for line in lines if line.strip() and not is_comment([line.lstrip()])]
-    numeric = [line[:10_000] for line in written if re.search(r"\d", line)]
+    numeric = [line[:10_000] for line in filter(_DIGIT.search, written)]
     data = numeric[len(numeric) // 2 :][-_LINES_FOR_SEPARATOR:] or written[:1]
     for mark in "\t;|":
         if sum(len(split_line(line, mark)) > 1 for line in data) > len(data) / 2:
@@ -55,6 +59,8 @@ def separator_of(lines: list[str], options: Options) -> str:
     splitting = [mark for mark in ", " if sum(len(split_line(line, mark)) > 1 for line in data) >= len(data) / 2 > 0]
     if all(looks_like_moment(line.strip()) for line in data):
         return ","
+    if len(splitting) == 1:
+        return splitting[0]
     return min(splitting, key=misfit, default=",")
 
 

@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from stayline.core.errors import InputError, TooLargeError
 from stayline.tables.formats.east_asian import east_asian_code_page, may_be_east_asian
 
@@ -39,6 +41,13 @@ class TextFile:
         if "\0" in self.head:
             raise InputError("the file is not text, nor in any other format that can be read")
 
+    def first_lines(self, count: int) -> list[str]:
+        end = -1
+        for _ in range(count):
+            if (end := self.head.find("\n", end + 1)) < 0:
+                return self.head.split("\n")
+        return self.head[:end].split("\n")
+
     def blocks(self) -> Iterator[bytes]:
         """Yield blocks of whole lines in UTF-8, each line ending in a line feed alone."""
         rest = b""
@@ -54,12 +63,12 @@ class TextFile:
                 raise TooLargeError(f"a line is longer than the limit of {LONGEST_LINE:,} bytes")
             if end:
                 yield self._tidied(text[:end])
-        if (rest + chunk).strip(b"\0\x1a"):
-            yield self._tidied(rest + chunk)
+        if (last := rest + chunk).strip(b"\0\x1a"):
+            yield self._tidied(last)
 
     def _tidied(self, block: bytes) -> bytes:
         if b"\r" in block:
-            block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            block = _with_line_feeds(block)
         if not block.endswith(b"\n"):
             block = block.rstrip(b"\0\x1a").removesuffix(b"\n") + b"\n"
         if not block.isascii():
@@ -83,12 +92,28 @@ class TextFile:
         return InputError(f"the file is not {self.encoding} text throughout; give encoding=NAME, such as cp1252")
 
 
+def count_of(block: bytes, byte: bytes) -> int:
+    """As `block.count(byte)`, and four times as fast."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(byte)))
+
+
+def _with_line_feeds(block: bytes) -> bytes:
+    codes = np.frombuffer(block, np.uint8)
+    returns = np.flatnonzero(codes == ord("\r"))
+    # Deleting one byte is much faster than replacing a pair, and is the same where every line ends as on Windows.
+    if returns[-1] + 1 < len(codes) and (codes[returns + 1] == ord("\n")).all():
+        return block.replace(b"\r", b"")
+    return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def _encoding_of(head: bytes) -> str:
     if marked := next((name for mark, name in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None):
         return marked
     even, odd = (head[start:1000:2].count(0) / max(len(head[start:1000:2]), 1) for start in (0, 1))
     if abs(even - odd) > _UTF16_ZERO_SHARE:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if head.isascii():
+        return "utf-8"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:

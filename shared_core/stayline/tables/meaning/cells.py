@@ -11,10 +11,19 @@ from numpy.typing import NDArray
 from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.numerics.hazard import Floats
-from stayline.tables.meaning.notation import MISSING_WORDS, Notation, looks_like_number, respelt, with_points
+from stayline.tables.meaning.notation import (
+    MISSING_WORDS,
+    Notation,
+    looks_like_number,
+    respelt,
+    with_points,
+    with_points_if_plain,
+)
 
 _CELLS_SAMPLED = 1000
 """The number of cells by which a column is judged to hold numbers or text."""
+_EMPTY = pa.scalar("")
+_NULL = pa.scalar(None, pa.string())
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,7 @@ class Cells:
             trimmed = pc.utf8_trim_whitespace(self.values.cast(pa.string()))
         except pa.ArrowException:
             raise InputError(f"column {self.name!r} holds {self.values.type}, not numbers or text") from None
-        return pc.if_else(pc.equal(trimmed, ""), None, trimmed)
+        return pc.if_else(pc.equal(trimmed, _EMPTY), _NULL, trimmed)
 
     def present(self) -> pa.Array:
         """Return the text, with null also where a word says that the value is missing."""
@@ -75,12 +84,17 @@ class Cells:
 
     def share_of_numbers(self) -> float:
         """Return the share of numbers among the first cells that are not missing, or NaN if there are none."""
-        if self._is_numeric:
+        if self._is_numeric or self.finite_numbers(_CELLS_SAMPLED) is not None:
             return 1.0
         first = [
             cell for cell in self.text().drop_null()[:_CELLS_SAMPLED].to_pylist() if cell.lower() not in MISSING_WORDS
         ]
         return float(np.mean([looks_like_number(cell) for cell in first])) if first else np.nan
+
+    def finite_numbers(self, rows: int) -> Floats | None:
+        """The first cells, if each is text that Arrow reads as it stands as a finite number, as most are."""
+        numbers = as_numbers(self.values[:rows]) if pa.types.is_string(self.values.type) else None
+        return numbers if numbers is not None and len(numbers) and np.isfinite(numbers).all() else None
 
     @property
     def _is_numeric(self) -> bool:
@@ -106,6 +120,9 @@ class Cells:
         is_text = pa.types.is_string(self.values.type)
         # Each attempt is slower than the one before, and most files need only the first.
         if mark == "." and is_text and (numbers := as_numbers(self.values)) is not None:
+            return numbers
+        plain = with_points_if_plain(self.values) if mark == "," else None
+        if plain is not None and (numbers := as_numbers(plain)) is not None:
             return numbers
         text = self.present()
         if mark == "." and (numbers := as_numbers(text)) is not None:

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stayline.core.errors import InputError
+from stayline.tables.meaning.cell_bytes import bytes_of, has_only, translated
 
 _OTHER_MARK = {".": ",", ",": "."}
 _GAPS = " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
@@ -38,6 +39,10 @@ _NUMBER_IN_ANY_NOTATION = re.compile(
 _MARKS_IN_UTF8 = (b".", b",", "\N{FULLWIDTH FULL STOP}".encode(), "\N{FULLWIDTH COMMA}".encode())
 _CELLS_TRIED_FIRST = 200
 """So many cells mostly settle the decimal mark, which spares a search of the whole column."""
+_PLAIN_CHARACTERS = b"0123456789.,+-eE"
+_DIGITS_ALIKE = bytes.maketrans(b"23456789", b"11111111")
+"""Only a zero bears on what a mark can mean, so a long column has few spellings once its other digits are alike."""
+_COMMA_TO_POINT = bytes.maketrans(b",", b".")
 
 
 def as_typed(cell: str) -> str:
@@ -62,8 +67,14 @@ def _number(mark: str) -> str:
     return rf"^[-+]?(?:{_grouped(mark)}{fraction}|\d*{fraction}{_EXPONENT})$"
 
 
+_WITH_POINT = re.compile(_number("."), re.ASCII)
+_WITH_COMMA = re.compile(_number(","), re.ASCII)
+
+
 def respelt(text: pa.Array) -> pa.Array:
     """Rewrite unusual spellings of signs and exponents in the usual way."""
+    if has_only(text, _PLAIN_CHARACTERS):
+        return text
     if pc.any(pc.match_substring_regex(text, _IS_TYPESET)).as_py():
         text = pa.array([cell and as_typed(cell) for cell in text.to_pylist()], pa.string())
     for pattern, replacement in _SPELLINGS:
@@ -75,6 +86,11 @@ def with_points(text: pa.Array, mark: str) -> pa.Array:
     """Rewrite numbers that have this decimal mark as Arrow reads them. Any other cell becomes `?`."""
     bare = pc.replace_substring(pc.replace_substring_regex(text, f"[{_OTHER_MARK[mark]}{_GAPS}]", ""), ",", ".")
     return pc.if_else(pc.match_substring_regex(text, f"{_number(mark)}|^[-+]?(?i:inf)$"), bare, "?")
+
+
+def with_points_if_plain(text: pa.Array) -> pa.Array | None:
+    """Exchange decimal commas for points, or return None if a cell has a point, a space or a word."""
+    return translated(text, _COMMA_TO_POINT) if has_only(text, _PLAIN_CHARACTERS.replace(b".", b"")) else None
 
 
 def unmistakable(number: float) -> str:
@@ -93,18 +109,16 @@ class Notation:
         self._counts = counts
         self._notes = notes
         self._marks: dict[str, str] = {}
+        self._presumed: set[str] = set()
+        """The columns whose points were taken as decimal with no evidence. They stay so, and are none for others."""
 
     def study(self, names: Sequence[str], columns: Sequence[pa.Array]) -> None:
         """Settle the mark of each column that has cells which can be read in only one way."""
         for name, column in zip(names, columns, strict=True):
-            if self._given or name in self._marks or not _has_marks(column):
+            if self._given or name in self._marks or name in self._presumed or not _has_marks(column):
                 continue
             for cells in (column[:_CELLS_TRIED_FIRST], column):
-                text = pc.utf8_trim(respelt(pc.utf8_trim_whitespace(cells)), "*+>≥= ")
-                fits = {mark: pc.match_substring_regex(text, _number(mark)) for mark in _OTHER_MARK}
-                votes = {
-                    mark: pc.sum(pc.and_not(fits[mark], fits[_OTHER_MARK[mark]])).as_py() or 0 for mark in _OTHER_MARK
-                }
+                votes = _votes(cells)
                 if any(votes.values()):
                     self._marks[name] = max(votes, key=votes.__getitem__)
                     break
@@ -122,13 +136,11 @@ class Notation:
 
     def _mark_from_context(self, name: str, column: pa.Array) -> str:
         """Infer the mark from the other columns and the separator, or refuse the column as ambiguous."""
-        if not _has_marks(column):
+        if name in self._presumed or not _has_marks(column):
             return "."
-        text = pc.utf8_trim(respelt(pc.utf8_trim_whitespace(column)), "*+>≥= ")
-        ambiguous = text.filter(pc.match_substring_regex(text, _AMBIGUOUS))
-        if not len(ambiguous):
+        example = _first_ambiguous(column[:_CELLS_TRIED_FIRST]) or _first_ambiguous(column)
+        if not example:
             return "."
-        example = ambiguous[0].as_py()
         other_marks = set(self._marks.values())
         written = example[-4]
         is_count = name in self._counts
@@ -137,23 +149,53 @@ class Notation:
         ):
             self._marks[name] = other_marks.pop()
             return self._marks[name]
-        is_fixed_format = (
-            self._separator != ";" and len(ambiguous) == pc.sum(pc.match_substring_regex(text, "[1-9]")).as_py()
-        )
-        if written == "." and not other_marks and not is_count and (self._separator in (",", None) or is_fixed_format):
-            if self._separator not in (",", None):
+        if written == "." and not other_marks and not is_count:
+            if self._separator in (",", None):
+                self._presumed.add(name)
+                return "."
+            if self._separator != ";" and _is_fixed_format(column):
                 self._note(f"Points in {name!r} are decimal.")
-            return "."
+                return "."
         raise InputError(
             f"column {name!r}: {example!r} is ambiguous, being {example.replace(written, '')} if {written!r} marks "
             "thousands; give decimal=point or decimal=comma"
         )
 
 
+def _bare(column: pa.Array) -> pa.Array:
+    """The cells in the usual spelling, without the signs that mark a run-out."""
+    return pc.utf8_trim(respelt(pc.utf8_trim_whitespace(column)), "*+>≥= ")
+
+
+def _spellings(column: pa.Array) -> list[tuple[str, int]]:
+    """The distinct ways in which the cells are written, such as `-11.101`, each with its number of cells."""
+    counted = translated(column, _DIGITS_ALIKE).value_counts()
+    pairs = zip(_bare(counted.field("values")).to_pylist(), counted.field("counts").to_pylist(), strict=True)
+    return [(spelling, count) for spelling, count in pairs if spelling]
+
+
+def _votes(column: pa.Array) -> dict[str, int]:
+    """For each decimal mark, the number of cells that are numbers with it, and not with the other."""
+    votes = dict.fromkeys(_OTHER_MARK, 0)
+    for spelling, count in _spellings(column):
+        is_with_point = bool(_WITH_POINT.fullmatch(spelling))
+        if is_with_point != bool(_WITH_COMMA.fullmatch(spelling)):
+            votes["." if is_with_point else ","] += count
+    return votes
+
+
+def _first_ambiguous(column: pa.Array) -> str | None:
+    text = _bare(column)
+    ambiguous = text.filter(pc.match_substring_regex(text, _AMBIGUOUS))
+    return ambiguous[0].as_py() if len(ambiguous) else None
+
+
+def _is_fixed_format(column: pa.Array) -> bool:
+    """Whether every number but zero has three digits after its one mark, as a program writes them."""
+    return all(re.match(_AMBIGUOUS, spelling) for spelling, _ in _spellings(column) if "1" in spelling)
+
+
 def _has_marks(column: pa.Array) -> bool:
-    buffer = column.buffers()[2] if pa.types.is_string(column.type) else None
-    if buffer is None:
-        return False
-    content = buffer.to_pybytes()
+    content = bytes_of(column)
     # A search for one byte is much faster than for several, and mostly settles it.
     return any(mark[:1] in content and mark in content for mark in _MARKS_IN_UTF8)

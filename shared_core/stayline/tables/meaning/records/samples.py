@@ -23,6 +23,8 @@ def form_of(cells: Cells) -> Literal["date", "clock"] | None:
     """Tell by its first cell whether a column holds a `date`, with or without a time of day, or only a `clock`."""
     if pa.types.is_floating(cells.values.type) or pa.types.is_integer(cells.values.type):
         return None
+    if cells.finite_numbers(1) is not None:
+        return None
     first = cells.holding(cells.values[:100]).text().drop_null()[:1].to_pylist()
     if not (first and looks_like_moment(first[0])):
         return None
@@ -31,6 +33,8 @@ def form_of(cells: Cells) -> Literal["date", "clock"] | None:
 
 def plain_numbers(cells: Cells) -> Floats | None:
     """The first cells as numbers with either decimal mark, or None unless every one is a finite number."""
+    if (numbers := cells.finite_numbers(ROWS_SAMPLED)) is not None:
+        return numbers
     numbers = as_numbers(pc.replace_substring(sample_of(cells).text(), ",", "."))
     return numbers if numbers is not None and len(numbers) and np.isfinite(numbers).all() else None
 

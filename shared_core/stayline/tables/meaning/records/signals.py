@@ -18,6 +18,7 @@ from stayline.tables.meaning.records import bad_samples
 from stayline.tables.meaning.records.channels import Channel, unscaled
 from stayline.tables.meaning.records.long_form import Columns, LongForm
 from stayline.tables.meaning.records.ordering import Batches, Spreading, oldest_first
+from stayline.tables.meaning.records.samples import form_of
 from stayline.tables.meaning.records.side_columns import Watch
 from stayline.tables.meaning.records.summer_time import unexplained_hour
 from stayline.tables.meaning.records.survey import Survey
@@ -170,8 +171,12 @@ class SignalReading(Reading):
         read = list(dict.fromkeys(read))
         beside = [header for header in (*self._watches, *self._unit_columns) if header not in read]
         time = self._time.afresh() if self._time else None
+        # Dates and times of day say nothing of the decimal mark.
+        dated = [header for header in (time.headers if time else ()) if form_of(self._first[header])]
+        numeric = [header for header in read if header not in dated]
         for rows, batch in self._raw_batches(section, read + beside):
-            cells = self._cells(batch.select(read), rows) | self._cells(batch.select(beside), rows, study=False)
+            cells = self._cells(batch.select(numeric), rows)
+            cells |= self._cells(batch.select(dated + beside), rows, study=False)
             for header, watch in self._watches.items():
                 watch.see(cells[header])
             for header, unit in self._unit_columns.items():
