@@ -169,7 +169,7 @@ def _library() -> Iterator[str]:
     yield _table(["Error", "Meaning"], [[f"`stayline.{error.__name__}`", _prose(error)] for error in errors])
     yield from _fields()
     yield "## The client"
-    yield from (_prose(Client), _members(Client))
+    yield from (_prose(Client), _members(Client, *Client.__mro__[1:-1]))
 
 
 def _fields() -> Iterator[str]:
@@ -200,10 +200,10 @@ def _arguments(function: Any) -> str:
     return f"({', '.join(names if len(names) == len(parameters) else [*names, '...'])})"
 
 
-def _members(record: type) -> str:
+def _members(record: type, *bases: type) -> str:
     meanings = _attribute_docstrings(inspect.getsource(record))
     rows = [[f"`{each.name}`", meanings[each.name]] for each in fields(record)] if is_dataclass(record) else []
-    for name, method in vars(record).items():
+    for name, method in (member for owner in (record, *bases) for member in vars(owner).items()):
         if inspect.isfunction(method) and not name.startswith("_"):
             rows.append([f"`{name}{_arguments(method)}`", _prose(method)])
     return _table(["Member", "Meaning"], rows)
