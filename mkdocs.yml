@@ -41,6 +41,7 @@ nav:
   - The service:
       - monitoring.md
       - api.md
+      - watch.md
       - operations.md
   - Reference:
       - reference/kinds.md

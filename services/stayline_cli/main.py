@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from stayline import StaylineError, __version__
-from stayline_cli import curves, keys, local, remote, serving, upkeep
+from stayline_cli import channels, curves, keys, local, remote, serving, upkeep
 from stayline_cli.demo import demo
+from stayline_cli.watch.command import watch
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -37,6 +38,7 @@ _PANELS = {
         remote.result,
         remote.report,
         remote.cancel,
+        watch,
     ),
     "Parts of a cluster": (serving.gateway, serving.worker),
     "Upkeep": (upkeep.gc, upkeep.backup, upkeep.restore),
@@ -44,6 +46,7 @@ _PANELS = {
 for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
+app.add_typer(channels.app, name="channels", rich_help_panel="With a running service")
 app.add_typer(keys.app, name="keys", rich_help_panel="Upkeep")
 
 

@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -17,6 +17,13 @@ Out = Annotated[
     Path | None,
     typer.Option(help="A folder to save the result in, with tables as CSV and figures as SVG.", file_okay=False),
 ]
+OnConflict = Annotated[
+    Literal["refuse", "keep", "replace"],
+    typer.Option(help="Where a file differs from stored samples: refuse it, keep the stored ones, or replace them."),
+]
+Reason = Annotated[str | None, typer.Option(help="Why, for the channel's record of changes.")]
+Renames = Annotated[list[str] | None, typer.Option(help="NEW:HEADER renames a column, or names the time; repeatable.")]
+Assignments = Annotated[list[str] | None, typer.Option(help="NAME=VALUE, as in a refusal; repeatable.")]
 
 
 def read_params(file: Path) -> Any:

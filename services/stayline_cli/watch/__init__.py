@@ -1,0 +1,1 @@
+"""`stayline watch`: feeding channels from the folder into which a logger writes."""
