@@ -41,6 +41,7 @@ class Readings(CurveTable):
 
     conditions = ()
     most_cycles = 1e15
+    damage_option = "size_column"
 
     def __init__(self, table: pa.Table, layout: Layout) -> None:
         super().__init__(table, layout.cycles_column, layout.specimen_column, layout.size_column)

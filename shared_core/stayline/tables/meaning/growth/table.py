@@ -32,13 +32,15 @@ class CurveTable(ABC):
     """The headers of columns that describe the tests, and hold no readings."""
     most_cycles: ClassVar[float]
     """The longest test."""
+    damage_option: ClassVar[str] = "damage_column"
+    """The parameter that names the column of damage."""
 
     def __init__(self, table: pa.Table, cycles: str | None, specimen: str | None, damage: str | None) -> None:
         self._table = table
         self._names = list[str](table.column_names)
         self._cycles = self._find("cycles", cycles)
         self._specimen = self._find("specimen", specimen)
-        self._damage = self._find("damage", damage)
+        self._damage = self._find("damage", damage, self.damage_option)
         self.notes: list[str] = []
 
     @property
@@ -46,9 +48,9 @@ class CurveTable(ABC):
     def damage_name(self) -> str:
         """The header of the column of damage."""
 
-    def _find(self, role: str, given: str | None) -> str | None:
+    def _find(self, role: str, given: str | None, option: str = "") -> str | None:
         if given and given not in self._names:
-            raise InputError(f"for {role}_column, {unknown('column', given, self._names)}")
+            raise InputError(f"for {option or f'{role}_column'}, {unknown('column', given, self._names)}")
         by_lower_case = {name.lower(): name for name in self._names}
         return given or next((by_lower_case[name] for name in _USUAL_HEADERS[role] if name in by_lower_case), None)
 
