@@ -49,7 +49,7 @@ SERVICE = {"repeats_per_year": 2, "age_years": 10, "design_life_years": 50}
 DOUBT = {"stress_cov": 0.1, "miner_cov": 0.3}
 INFLUENCE = table(position_m=[0, 10, 20, 28, 40], stress_per_kn=[0, 0.16, 0, -0.04, 0])
 WEIGHED = table(**{name: cells.tolist() for name, cells in synthetic_records(40, days=7).items() if name != "time"})
-DENSITY = table(frequency_hz=[0.1, 0.5, 2], density=[100, 300, 10])
+DENSITY = table(frequency_hz=[0.1, 0.5, 2], density=[100, 300, 0])
 WEIBULL = {"shape": 0.8, "max_range": 200, "cycles": 1e8}
 CRACK = {"law": {"coefficient": 1e-11, "exponent": 3}, "initial_m": 0.001, "final_m": 0.01, "geometry_factor": 1}
 CRACK |= {"stress_range": 100}

@@ -10,7 +10,7 @@ from stayline.core.errors import InputError, at
 from stayline.core.schema import Model
 from stayline.engine.annotations import forms_within
 from stayline.engine.local_tables import LocalTable
-from stayline.engine.references import DatasetRef
+from stayline.engine.references import DatasetRef, JobTableRef
 from stayline.engine.result import Result
 
 _DEEPEST = 20
@@ -38,7 +38,9 @@ class Request:
         name = f"in-process:{len(self.tables) + len(self.results) + 1}"
         if isinstance(value, Result):
             self.results[name] = value
-            return {"job": name}
+            # As in `spectrum=traffic`: the result's table that has the parameter's name.
+            is_table = JobTableRef in forms and path[-1] in value.tables
+            return {"job": name, "table": path[-1]} if is_table else {"job": name}
         if DatasetRef in forms:
             with at(".".join(path)):
                 table = LocalTable.of(value)

@@ -68,9 +68,9 @@ def influence_figure(positions: Floats, ordinates: Floats) -> Spec:
     return chart.spec()
 
 
-def passage_figure(places: Floats, stresses: Floats, vehicle: str) -> Spec:
+def passage_figure(places: Floats, stresses: Floats, vehicle: str, is_worst: bool) -> Spec:
     """The stress as one vehicle crosses, with the two ends of its greatest range."""
-    subtitle = f"{vehicle}, which gives the greatest range"
+    subtitle = f"{vehicle}, which gives the greatest range" if is_worst else vehicle
     chart = Chart("Passage", axis("Position of the first axle (m)"), axis("Stress (MPa)"), subtitle)
     chart.line("Stress", *_outline(places, stresses), BLUE)
     ends = [stresses.argmax(), stresses.argmin()]

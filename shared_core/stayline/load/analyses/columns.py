@@ -1,6 +1,7 @@
 """Finding the columns of a small table of numbers by their headers, and accounting for whatever is left over."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -76,9 +77,18 @@ class Columns:
     def __init__(self, inputs: Inputs, table: Table, parameter: str) -> None:
         self._inputs = inputs
         self._parameter = parameter
-        self._table = inputs.table(table, TABLE, parameter)
-        self._marks = MemorySource(self._table)
-        self._spare = list[str](self._table.column_names)
+        self._adopt(inputs.table(table, TABLE, parameter))
+
+    def _adopt(self, table: pa.Table) -> None:
+        self._table = table
+        self._marks = MemorySource(table)
+        self._spare = list[str](table.column_names)
+
+    def rearrange(self, how: Callable[[pa.Table], pa.Table]) -> bool:
+        """Bring another layout to that of a column for each role, and say whether there was anything to do."""
+        given = self._table
+        self._adopt(how(given))
+        return self._table is not given
 
     def check_rows(self, fewest: int, most: int) -> None:
         if len(self._table) < fewest:

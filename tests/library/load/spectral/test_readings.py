@@ -68,6 +68,9 @@ def test_a_density_beside_radians_is_taken_per_radian_with_a_warning():
         (SEA | {"transfer_function": {"frequency_hz": F[:3], "stress_per_m": H[:3]}}, "cut_short", "0.02 to 0.2 Hz"),
         (SEA | {"transfer_function": TRANSFER | {"frequency_hz": TURN * F}}, "cut_short", "unit of frequency"),
         (SEA | {"transfer_function": {"f_hz": F, "stress range [MPa/m]": H}}, "how_read", "'stress range'"),
+        ({"psd": {"frequency_hz": np.arange(20), "density": [900, 400] + [5] * 18}}, "implausible_values", "at 0 Hz"),
+        # For 100 / f from 1 to 100 Hz, the integral is 100 ln(100) and the trapezium 4999.5.
+        ({"psd": {"frequency_hz": [1, 100], "density": [100, 1]}}, "how_read", "would give 9% of that variance"),
         (states(heading=[0, 90]), "unread_columns", "'heading'"),
         (states(hs_m=[7, 11], tp_s=[4, 6]), "implausible_values", "would break"),
         (states(gamma=[1, 2]) | {"gamma": 3.3}, "unused_parameter", "gamma has no effect"),
@@ -99,6 +102,11 @@ def test_doubts_are_warned_of(request_, code, quoted):
         (states(tp_s=None, period_s=[7, 11]), "needs a column tp_s or tz_s"),
         (SEA | {"transfer_function": TRANSFER | {"stress_per_m": -H}}, "is negative"),
         (SEA | {"transfer_function": TRANSFER | {"frequency_hz": F / 100}}, "where these seas have no waves"),
+        (SEA | {"sea_states": {"Tz/Hs": [5], "1.5": [1]}}, "Make that Hs/Tp or Hs/Tz"),
+        (SEA | {"sea_states": {"Hs/Tz": [1], "5": [1], "Sum": [1]}}, "ignore_column=Sum"),
+        (SEA | {"sea_states": {"Hs/Tz": ["1", "Sum"], "5": [1, 1]}}, "no row of sums"),
+        (SEA | {"sea_states": {"Hs/Tz": [1, None], "5": [1, 1]}}, "row 2 has no height"),
+        (SEA | {"sea_states": {"Hs/Tz": [1], "5": [0.5], "6": [0.2]}}, "sum to 0.7"),
         ({"sea_states": STATES}, "need each other"),
         (SEA | {"psd": PSD}, "give one of psd, sea_states and weibull"),
     ],
@@ -106,3 +114,18 @@ def test_doubts_are_warned_of(request_, code, quoted):
 def test_refusals_name_their_cause(request_, cause):
     with pytest.raises(stayline.InputError, match=cause):
         load.spectral(**request_)
+
+
+@pytest.mark.parametrize(
+    "text", ["Hs/Tp,7,9,11\n2,900,0,\n6,,,100\n", "Hs [m] \\ Tp [s];7,0;11,0\n2,0;0,9;0\n6,0;0;0,1\n"]
+)
+def test_a_scatter_diagram_is_its_cells(text, tmp_path):
+    (file := tmp_path / "scatter.csv").write_text(text)
+    result = load.spectral(sea_states=file, transfer_function=TRANSFER)
+    assert (result.moments, result.warnings) == (pytest.approx(load.spectral(**SEA).moments), [])
+
+
+def test_a_title_that_calls_a_density_two_sided_is_warned_of(tmp_path):
+    (file := tmp_path / "psd.csv").write_text("Two-sided spectrum at the weld\nfrequency_hz,density\n1,50\n3,50\n")
+    (warning,) = load.spectral(psd=file).warnings
+    assert "must be doubled" in warning["message"]

@@ -172,3 +172,13 @@ def test_doubtful_records_are_warned_of(table, code, quoted):
     warnings = said(run(table, vehicles_per_year=1e5))
     assert list(warnings) == [code]
     assert quoted in warnings[code]
+
+
+def test_a_false_date_does_not_thin_a_sparse_traffic():
+    weekly = np.datetime64("2025-03-03T00:10:00") + np.arange(30) * np.timedelta64(7 * 86400 + 7, "s")
+    clean = run({"time": weekly, "load_1_kn": np.full(30, 100.0)})
+    assert (clean.vehicles_per_year, clean.warnings) == (pytest.approx(365.25 / 7, rel=1e-3), [])
+    weekly[0] = np.datetime64("2000-01-01")
+    reset = run({"time": weekly, "load_1_kn": np.full(30, 100.0)})
+    assert reset.vehicles_per_year == pytest.approx(365.25 / 7, rel=0.05)
+    assert [warning["code"] for warning in reset.warnings] == ["irregular_time"]

@@ -36,7 +36,7 @@ def test_values_that_were_computed_apart(traffic, moments, max_range):
 def test_the_spectrum_is_a_year_for_a_later_analysis():
     year = load.traffic(influence_line=LINE, model="flm4", traffic="local", vehicles_per_year=1e5, slopes=[3])
     field = sn.Basquin(slope=3, log10_intercept=12, sigma_log10=0.2)
-    detail = damage.assess(field=field, spectrum={"job": year, "table": "spectrum"}, reference_probability=0.5)
+    detail = damage.assess(field=field, spectrum=year, reference_probability=0.5)
     assert (detail.miner, detail.duration_years, detail.warnings) == (pytest.approx(year.moments[0] / 1e12), 1, [])
 
 
@@ -178,3 +178,28 @@ def test_refusals_name_their_cause(changes, cause):
 def test_loads_that_look_like_tonnes_are_warned_of():
     vehicles = [{"loads_kn": [6, 11.5], "spacings_m": [4], "per_year": 1}]
     assert codes(load.traffic(influence_line=LINE, model="vehicles", vehicles=vehicles)) == ["implausible_values"]
+
+
+@pytest.mark.parametrize(
+    ("title", "expected"),
+    [
+        ("Influence line for a 10 kN axle", ["unread_text"]),
+        ("Einflusslinie, Wanderlast 1 t", ["unread_text"]),
+        ("Influence line for 1 kN, span 20 m", []),
+    ],
+)
+def test_a_title_that_names_another_load_is_warned_of(title, expected, tmp_path):
+    (file := tmp_path / "line.csv").write_text(f"{title}\nposition_m,stress_per_kn\n0,0\n10,0.16\n20,0\n")
+    assert codes(load.traffic(influence_line=file, **OWN)) == expected
+
+
+def test_a_bare_ordinate_is_of_the_effect_that_the_section_expects():
+    result = load.traffic(influence_line={"x_m": X, "ordinate": 20 * Y}, section_modulus_mm3=2e7, **OWN)
+    assert (result.max_range, codes(result)) == (pytest.approx(OWN_RANGE), ["suspect_unit"])
+
+
+def test_every_vehicle_has_a_figure_of_its_passage():
+    result = load.traffic(influence_line=LINE, model="flm4", traffic="long", vehicles_per_year=1e5)
+    drawn = {name: spec["title"]["subtitle"] for name, spec in result.figures.items() if "passage" in name}
+    others = {f"passage_{number}": f"Lorry {number}" for number in (1, 2, 4, 5)}
+    assert drawn == {"passage": "Lorry 3, which gives the greatest range"} | others

@@ -7,6 +7,11 @@ const GROUPS = {
   "Wires and tendons": ["length", "tendon"],
   "Loads and damage": ["load", "damage", "crack", "markov", "fem"],
 };
+// An example fills only one of these, and the others must not be folded away.
+const ALTERNATIVES = {
+  "load.traffic": ["influence_line", "beam"],
+  "load.spectral": ["psd", "weibull", "sea_states"],
+};
 const summaryOf = (analysis) => prose(analysis.description.split("\n")[0]);
 
 export async function analysisList() {
@@ -27,14 +32,15 @@ async function startingPoint({ example }, search) {
   const advised = example.kind === "sn.fit" ? { model: "ensemble" } : {};
   if (!search.as) return { values: { ...example.params, ...advised }, note: "Filled in with an example. Run it as it is, or change it." };
   const { as: parameter, ...reference } = search;
-  return { values: { [parameter]: reference, ...advised }, note: "" };
+  const implied = parameter === "records" ? { model: "wim" } : {};
+  return { values: { [parameter]: reference, ...advised, ...implied }, note: "" };
 }
 
 export async function analysisForm({ search }, kind) {
   const analysis = (await analyses()).get(kind);
   if (!analysis) throw new Error(`there is no analysis ${kind}`);
   const start = await startingPoint(analysis, search);
-  const usual = Object.keys(analysis.example.params).filter((name) => name !== "seed");
+  const usual = [...new Set([...(ALTERNATIVES[kind] ?? []), ...Object.keys(analysis.example.params)])].filter((name) => name !== "seed");
   const first = start.values.signal ? ["signal", "channel", "scale", ...usual.filter((name) => name !== "spectrum")] : usual;
   const form = new Form(analysis.params_schema, start.values, first);
   const [name, failure, run] = [h("input", { value: start.name ?? "" }), problem(), h("button.primary", "Run")];

@@ -36,14 +36,19 @@ function code({ kind, provenance }, schema) {
   return [["curl", curl], ["Python", script]].map(([name, text]) => h("details", h("summary", name), h("pre", { tabIndex: 0 }, text)));
 }
 
-async function nextSteps(job) {
+async function nextSteps(job, result) {
   const order = (analysis) => Number(!["tendon.life", "damage.assess"].includes(analysis.kind));
   const takers = [...(await analyses()).values()].filter((analysis) => takerOf(analysis, job.kind)).sort((a, b) => order(a) - order(b));
   const button = (analysis) => {
     const href = route("analyses", analysis.kind) + query({ job: job.id, as: takerOf(analysis, job.kind) });
     return h(order(analysis) ? "a" : "a.button", { href }, analysis.title);
   };
-  return takers.length > 0 && h("div.row", h("span.quiet", "Use it in:"), takers.map(button));
+  const spectrumIn = (kind) => {
+    const href = route("analyses", kind) + query({ job: job.id, table: "spectrum", as: "spectrum" });
+    return h("a.button", { href }, titleOf(kind));
+  };
+  const steps = [...takers.map(button), ...(job.kind.startsWith("load.") && result.tables.spectrum ? ["damage.assess", "tendon.life"].map(spectrumIn) : [])];
+  return steps.length > 0 && h("div.row", h("span.quiet", "Use it in:"), steps);
 }
 
 function comparer(job) {
@@ -68,7 +73,7 @@ export async function resultView(job, again, signal) {
     report.results.filter((one) => one.is_leading).map(sheet),
     bullets("notes", report.notes),
     h("div.row", download("Download the report", `${job.id}.html`, ["jobs", job.id, "report"], {}, ".primary"), again),
-    await nextSteps(job),
+    await nextSteps(job, result),
     drawn.length > 0 && [h("h2", "Figures"), h("div.columns", drawn), h("small", "Point to read values. Drag to move, Ctrl and the wheel to zoom, and double-click to reset.")],
     h("h2", "Results"),
     report.results.filter((one) => !one.is_leading).map(sheet),

@@ -30,7 +30,7 @@ class SpectralParams(MomentOptions):
     """
     sea_states: Table | None = None
     """A row for each sea state: its significant height `hs_m`, its period `tp_s` or `tz_s`, its `share` of the time,
-    and optionally its own `gamma`.
+    and optionally its own `gamma`. A scatter diagram with `Hs/Tp` or `Hs/Tz` in its corner will do too.
     """
     transfer_function: Table | None = None
     """For sea states, the amplitude of stress in a regular wave of 1 m amplitude: `frequency_hz` or `period_s`, and

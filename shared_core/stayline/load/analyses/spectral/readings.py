@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from stayline.core.errors import InputError, at
 from stayline.core.warning_codes import Code
@@ -12,7 +13,9 @@ from stayline.engine.inputs import Inputs
 from stayline.engine.references import Table
 from stayline.load.analyses.columns import Column, Columns, Role
 from stayline.load.analyses.spectral.params import GAMMAS
+from stayline.load.analyses.spectral.scatter_diagram import as_states
 from stayline.load.model import compound_units
+from stayline.load.model.spectral.methods import Moments
 from stayline.load.model.spectral.waves import Sea, crossing_over_peak_period
 from stayline.numerics.hazard import Floats
 
@@ -21,6 +24,13 @@ MOST_TRANSFER_POINTS = 10_000
 MOST_SEA_STATES = 5000
 _HIGHEST_HZ = 1e6
 _LOWEST_HZ = 1e-9
+_FEWEST_ESTIMATED = 16
+"""A density of fewer points was drawn, and not estimated from a record."""
+_SPIKE = 10.0
+_MOST_AT_ZERO = 0.05
+_MOST_BREAKPOINTS = 100
+_SAME_VARIANCE = 0.25
+"""Less would question every sketch of a few points."""
 _HIGHEST_SEA_M = 30.0
 _PERIODS_S = (0.5, 60.0)
 _ROUNDED_SHARES = 0.005
@@ -101,6 +111,8 @@ def read_density(table: Table, inputs: Inputs) -> Curve:
         _check_frequencies(frequencies)
         _check_not_negative(densities, "a density")
     columns.account_for_the_rest()
+    _doubt_mean_stress(frequencies.values, densities.values, columns)
+    _doubt_straight_lines(frequencies.values, densities.values, columns)
     if densities.has_unit:
         return Curve(frequencies.values, densities.values)
     if frequencies.size != 1:
@@ -111,6 +123,41 @@ def read_density(table: Table, inputs: Inputs) -> Curve:
     elif densities.name != _DENSITY.name:
         columns.note(f"{densities.name!r} is taken in MPa²/Hz.")
     return Curve(frequencies.values, densities.values / frequencies.size)
+
+
+def _doubt_mean_stress(frequencies: Floats, densities: Floats, columns: Columns) -> None:
+    """A record that kept its mean gives a spike at 0 Hz, which a window spreads to the next point."""
+    if len(frequencies) < _FEWEST_ESTIMATED or frequencies[0] > 0 or densities[0] < _SPIKE * densities[2]:
+        return
+    scaled = densities / densities.max()
+    share = Moments.of_density(frequencies[:3], scaled[:3]).m0 / Moments.of_density(frequencies, scaled).m0
+    if share > _MOST_AT_ZERO:
+        message = (
+            f"A spike at 0 Hz holds {share:.0%} of the variance, and enlarges the ranges. If it is the mean stress, "
+            "take that from the record before estimating its density."
+        )
+        columns.warn(Code.IMPLAUSIBLE_VALUES, message)
+
+
+def _doubt_straight_lines(frequencies: Floats, densities: Floats, columns: Columns) -> None:
+    """A few points over some decades are usually meant to be joined on logarithmic axes."""
+    is_positive = (frequencies > 0) & (densities > 0)
+    are_joined = is_positive[:-1] & is_positive[1:]
+    if len(frequencies) > _MOST_BREAKPOINTS or not are_joined.any():
+        return
+    variances = np.diff(frequencies) * (densities[:-1] + densities[1:]) / 2
+    # With f S(f) exponential in ln f, its integral is the logarithmic mean of its ends, times the step in ln f.
+    log_frequencies = np.log(np.where(is_positive, frequencies, 1.0))
+    log_products = log_frequencies + np.log(np.where(is_positive, densities, 1.0))
+    greater_ends = np.exp(np.maximum(log_products[:-1], log_products[1:]))
+    as_powers = np.diff(log_frequencies) * greater_ends * special.exprel(-np.abs(np.diff(log_products)))
+    share = np.where(are_joined, as_powers, variances).sum() / variances.sum()
+    if abs(share - 1) > _SAME_VARIANCE:
+        message = (
+            f"Its points are joined by straight lines. Joined on logarithmic axes, they would give {share:.0%} of "
+            "that variance. Give more points to settle it."
+        )
+        columns.warn(Code.HOW_READ, message)
 
 
 def read_transfer_function(table: Table, inputs: Inputs) -> Curve:
@@ -155,6 +202,8 @@ def _check_not_negative(column: Column, what: str) -> None:
 def read_sea_states(table: Table, gamma: float, inputs: Inputs) -> SeaStates:
     columns = Columns(inputs, table, "sea_states")
     with at("sea_states"):
+        if columns.rearrange(as_states):
+            columns.note("It is a scatter diagram. Its cells that are not 0 are the states, numbered row by row.")
         columns.check_rows(1, MOST_SEA_STATES)
         heights = columns.require(_HEIGHT)
         periods = columns.require(_PEAK_PERIOD, _CROSSING_PERIOD)

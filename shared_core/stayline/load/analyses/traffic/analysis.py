@@ -25,6 +25,8 @@ from stayline.load.model.traffic.tally import TrafficTally
 _SUSPECTS = "the influence line, the section and the loads"
 _LIGHT_AXLE_KN = 100.0
 """The axle whose stress is checked first, so that an absurd line is refused before any work."""
+_MOST_DRAWN = 12
+"""Passages, which is enough for every train of the Eurocode."""
 _SPEED_M_S = 20.0
 _MOST_SHARING = 0.1
 """A warning is due if more than this share of the vehicles, at that speed, would find another on the line."""
@@ -79,13 +81,13 @@ class Traffic(Analysis[TrafficParams]):
             weighed = self._records.merge(parts)
             tally = weighed.tally
             names = [f"{axles} axles" if axles > 1 else "1 axle" for axles in range(len(tally.passages))]
-            shown = weighed.worst
+            shown = {"passage": weighed.worst}
             facts = {"source": "Weigh-in-motion records", "records": weighed.rows, "recorded_years": weighed.years}
         else:
             fleet = fleet_of(self.params, self._lines, self.inputs)
             tally = self._count(fleet.vehicles)
             names = [vehicle.name for vehicle in fleet.vehicles]
-            shown = fleet.vehicles[tally.max_range.argmax()]
+            shown = _to_draw(fleet.vehicles, tally)
             facts = {"source": fleet.source}
             if fleet.million_tonnes:
                 facts["million_tonnes_per_year"] = fleet.million_tonnes
@@ -130,10 +132,10 @@ class Traffic(Analysis[TrafficParams]):
             vehicles=shares,
         )
 
-    def _findings(self, summary: TrafficSummary, tally: TrafficTally, shown: Vehicle) -> Findings:
+    def _findings(self, summary: TrafficSummary, tally: TrafficTally, shown: dict[str, Vehicle]) -> Findings:
         line = self._static_line
         ranges, cycles = tally.bins.blocks()
-        places, stresses = self._passage(shown)
+        places, stresses = self._passage(shown["passage"])
         vehicles = summary.vehicles
         shares = np.array([vehicle.damage_shares for vehicle in vehicles])
         by_vehicle = pa.Table.from_pylist([vehicle.model_dump(exclude={"damage_shares"}) for vehicle in vehicles])
@@ -146,11 +148,14 @@ class Traffic(Analysis[TrafficParams]):
             "passage": pa.table({"position_m": places, "stress": stresses}),
         }
         charts = {
-            "passage": figures.passage_figure(places, stresses, shown.name),
+            "passage": figures.passage_figure(places, stresses, shown["passage"].name, is_worst=True),
             "influence_line": figures.influence_figure(line.positions, line.ordinates),
             "shares": figures.shares_figure([vehicle.name for vehicle in vehicles], summary.slopes, shares),
             "spectrum": figures.spectrum_figure(ranges, cycles, f"One year. {summary.source}"),
         }
+        for name, vehicle in shown.items():
+            if name not in charts:
+                charts[name] = figures.passage_figure(*self._passage(vehicle), vehicle.name, is_worst=False)
         warnings = [*doubt_stress(summary.max_range, _SUSPECTS), *self._doubt_sharing(summary.vehicles_per_year)]
         return Findings(summary, tables, charts, warnings, _answer(summary))
 
@@ -172,6 +177,13 @@ class Traffic(Analysis[TrafficParams]):
                 f"would find another on this line of {about(length)} m. Together they can give greater ranges."
             )
             yield Notice(code=Code.VEHICLES_OVERLAP, message=message)
+
+
+def _to_draw(vehicles: list[Vehicle], tally: TrafficTally) -> dict[str, Vehicle]:
+    """By the figure's name: the vehicle of the greatest range, and then the most damaging others, by their numbers."""
+    worst = int(tally.max_range.argmax())
+    others = [row for row in np.argsort(-tally.moments[:, 0], kind="stable") if row != worst][: _MOST_DRAWN - 1]
+    return {"passage": vehicles[worst]} | {f"passage_{row + 1}": vehicles[row] for row in sorted(others)}
 
 
 def _answer(summary: TrafficSummary) -> str:

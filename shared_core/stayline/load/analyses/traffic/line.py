@@ -56,7 +56,7 @@ _TO_STRESS: dict[Effect, str] = {"moment": "section_modulus_mm3", "force": "area
 def stress_line(params: TrafficParams, inputs: Inputs) -> InfluenceLine:
     """In MPa per kN, without the dynamic factor."""
     if params.influence_line:
-        line, effect = _read(params.influence_line, inputs)
+        line, effect = _read(params.influence_line, _expected(params), inputs)
     else:
         assert params.beam
         line, effect = _of_beam(params.beam)
@@ -91,12 +91,18 @@ def _of_beam(given: Beam) -> tuple[InfluenceLine, Effect]:
     return beam.moment(section), "moment"
 
 
-def _read(table: Table, inputs: Inputs) -> tuple[InfluenceLine, Effect]:
+def _expected(params: TrafficParams) -> Effect:
+    """The effect that the parameters are ready to turn into stress."""
+    return next((effect for effect, name in _TO_STRESS.items() if getattr(params, name)), "stress")
+
+
+def _read(table: Table, expected: Effect, inputs: Inputs) -> tuple[InfluenceLine, Effect]:
     columns = Columns(inputs, table, "influence_line")
     with at("influence_line"):
         columns.check_rows(2, MOST_POINTS)
         positions = columns.require(_POSITION)
-        ordinates = columns.require(*_ORDINATES)
+        # A header that fits any effect, such as `ordinate`, is taken for the expected one.
+        ordinates = columns.require(*sorted(_ORDINATES, key=lambda role: _ORDINATES[role] != expected))
         _check_positions(positions)
         line = InfluenceLine(positions.values, ordinates.values)
         if not len(line.corners.positions):

@@ -12,7 +12,7 @@ from stayline.core.warning_codes import Code
 
 _DAY = 86400
 _SURE_OUTAGE = 20.0
-"""A day without a vehicle is an outage, and not chance, if the other days have at least so many on average."""
+"""Days without a vehicle are an outage, and not chance, if at least so many were to be expected in them."""
 
 
 class Period(Model):
@@ -47,9 +47,15 @@ class Period(Model):
     @property
     def outage_days(self) -> int:
         """The days without a vehicle, if the traffic is too dense for that to be chance."""
-        if not self.rows or self.rows < _SURE_OUTAGE * len(self.days):
+        if len(self.days) < 2:
             return 0
-        return max(self.days) - min(self.days) + 1 - len(self.days)
+        steps = np.diff(sorted(self.days))
+        per_day = self.rows / len(self.days)
+        if per_day < _SURE_OUTAGE:
+            # So thin a traffic need not come daily. The median is not moved by an outage, or by one false date.
+            per_day /= np.median(steps)
+        empty_days = steps - 1
+        return int(empty_days[empty_days * per_day >= _SURE_OUTAGE].sum())
 
     @property
     def years(self) -> float | None:
@@ -63,8 +69,9 @@ class Period(Model):
 
     def doubts(self) -> Iterator[Notice]:
         if self.outage_days:
+            all_days = max(self.days) - min(self.days) + 1
             message = (
-                f"The records have no vehicle on {self.outage_days:,} of their {self.outage_days + len(self.days):,} "
-                "days. Those are left out of the duration as outages. If there was no traffic, give duration_years."
+                f"The records have no vehicle on {self.outage_days:,} of their {all_days:,} days. Those are left out "
+                "of the duration as outages. Check the dates; if there was no traffic, give duration_years."
             )
             yield Notice(code=Code.IRREGULAR_TIME, message=message)

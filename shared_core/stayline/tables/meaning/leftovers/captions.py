@@ -39,6 +39,10 @@ _ON_THE_VALUES = re.compile(
     r"|单位|単位|單位|微应变|微應變|マイクロ"
 )
 """Words with which a title speaks of the numbers themselves, so that whatever it says may bear on them."""
+_LOAD_UNIT = r"(?P<unit>[km]?n|kip|t|kg|lb)(?:onne)?s?"
+_PER_LOAD = re.compile(rf"(?:/ ?|per[ _]){_LOAD_UNIT}(?![a-z])")
+_A_LOAD = re.compile(rf"(?<![\w.,])(?P<amount>{_NUMBER})[ -]?{_LOAD_UNIT}(?![\w/])")
+_BOTH_SIDES = re.compile(r"\b(?:two|double|2)[ -]?sided|zweiseitig|bilateral")
 _ON_MISSING = re.compile(r"\b(?:missing|no ?data|invalid|fill ?value|fehlwert|ungultig|sin datos|manquant|mancant)")
 _SAMPLING = re.compile(
     r"sampl|\brate\b|\bfs\b|\bdt\b|delta|interval|step|abtast|messrate|muestre|echantill|campion|amostr"
@@ -100,6 +104,10 @@ def _reason(remark: Remark, settled: Settled) -> str | None:
     remedy = "If it applies, give scale=COLUMN:FACTOR; if not, give"
     if settled.headings and gives_a_factor(written):
         return f"It seems to give a factor. {remedy}"
+    if _names_another_load(text, settled):
+        return f"It names a load, and the headers are for a load of 1. {remedy}"
+    if settled.headings and not settled.is_record and _BOTH_SIDES.search(text):
+        return f"A two-sided density must be doubled. {remedy}"
     stated = list(_units_in(written))
     if unit := next((unit for unit in stated if _is_news(unit, settled)), None):
         return f"It names the unit {unit!r}, which the headers do not. {remedy}"
@@ -120,6 +128,15 @@ def _reason(remark: Remark, settled: Settled) -> str | None:
 
 def gives_a_factor(text: str) -> bool:
     return bool(_FACTOR.search(units.plain(text)) or _RAISED_TEN.search(text))
+
+
+def _names_another_load(text: str, settled: Settled) -> bool:
+    """Whether an influence line's ordinates are per unit of load, and a remark speaks of a load other than that."""
+    headers = " ".join(f"{heading.name} {heading.unit or ''}" for heading in settled.headings)
+    per = _PER_LOAD.search(units.plain(headers))
+    if not per:
+        return False
+    return any((_value(load["amount"]), load["unit"]) != (1, per["unit"]) for load in _A_LOAD.finditer(text))
 
 
 def _is_in_another_script(text: str) -> bool:
