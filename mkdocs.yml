@@ -21,6 +21,7 @@ nav:
   - Start:
       - index.md
       - tutorials.md
+      - railway-bridge.md
       - library.md
       - units.md
   - Your files:
@@ -36,6 +37,7 @@ nav:
       - tendon-fatigue.md
       - loads-and-damage.md
       - design-checks.md
+      - traffic-and-seas.md
       - markov.md
       - systems.md
   - The service:

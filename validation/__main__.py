@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from stayline import StaylineError
-from validation import cables, cases, data_sets, page, sn_models
+from validation import cables, cases, data_sets, page, random_stress, sn_models
 from validation.cases import comparison_table
 
 PAGE = Path(__file__).parents[1] / "docs/validation.md"
@@ -26,6 +26,7 @@ def recompute(folder: Path) -> page.Tables:
         "long-wire": comparison_table(cases.long_wire_strengths()),
         "arma": comparison_table(cases.arma_innovations()),
         "miner": comparison_table(cases.miner_sums()),
+        "random-stress": random_stress.table(),
         "markov": comparison_table(cases.markov_moments()),
         "virkler": comparison_table(cases.virkler_cracks(folder)),
         "port-pirie": comparison_table(cases.port_pirie_extremes(folder)),

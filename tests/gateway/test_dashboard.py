@@ -108,6 +108,19 @@ def test_every_example_runs_from_its_form_and_again(page, client, kind):
     assert client.result(job_of(page))["provenance"]["params"] == first
 
 
+def test_a_computed_spectrum_leads_to_its_assessment(page, client):
+    job = client.submit("load.traffic", ANALYSES["load.traffic"].example)["id"]
+    page.goto(f"/#/jobs/{job}")
+    press(page, "Assess fatigue damage", "link")
+    page.get_by_label("Field: form").select_option(label="ec3")
+    page.get_by_label("Category (MPa)").first.fill("71")
+    press(page, "Run")
+    assert answer_of(page)
+    result = client.result(job_of(page))
+    assert result["provenance"]["params"]["spectrum"] == {"job": job, "table": "spectrum"}
+    assert result["summary"]["duration_years"] == 1
+
+
 def test_a_refused_file_is_corrected(page, client):
     page.refusals.add(422)
     page.goto("/#/datasets")

@@ -4,25 +4,14 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-import stayline
 from stayline import damage, load, sn
 from stayline.core.units import SECONDS_A_YEAR
 from stayline.load.model.spectral.waves import Sea, crossing_over_peak_period
+from validation import random_stress
+from validation.__main__ import PAGE
+from validation.random_stress import DENSITIES, FREQUENCIES, counted_moments
 
-FREQUENCIES = np.linspace(0, 10, 20_001)
 SLOPES = [3, 5, 8]
-
-
-def bump(centre, width):
-    return np.exp(-0.5 * ((FREQUENCIES - centre) / width) ** 2)
-
-
-DENSITIES = {
-    "narrow": 200 * bump(2, 0.1),
-    "wide": 60 * bump(3, 1.2),
-    "two peaks": 400 * bump(0.5, 0.1) + 30 * bump(6, 0.4),
-    "swell and ripple": 900 * bump(0.2, 0.05) + 0.5 * bump(8, 0.5),
-}
 # The moments of one second, from FLife 2.3, as 2^k / get_life(C=1, k=k) with Tovo and Benasciutti's "method 2". They
 # are kept here because FLife brings Matplotlib with it, and three more packages that nothing else needs.
 FLIFE = {
@@ -61,15 +50,6 @@ def blocks(result):
     return (column.to_numpy() for column in result.tables["spectrum"].columns)
 
 
-def counted_moments(density_at, rate_hz, slopes, samples=2**20):
-    """The moments of one second of a Gaussian record, made of sines with random phases."""
-    frequencies = np.fft.rfftfreq(samples, 1 / rate_hz)
-    amplitudes = np.sqrt(2 * density_at(frequencies) * rate_hz / samples)
-    phases = np.exp(2j * np.pi * np.random.default_rng(0).random(len(frequencies)))
-    cycles = stayline.count_cycles(np.fft.irfft(amplitudes * phases) * samples / 2, "repeat")
-    return np.array([(cycles.range**slope).sum() for slope in slopes]) * rate_hz / samples
-
-
 @pytest.mark.parametrize("name", DENSITIES)
 def test_the_methods_agree_with_flife(name):
     found = by_method(of_density(name, slopes=SLOPES))
@@ -82,11 +62,13 @@ def test_the_methods_agree_with_flife(name):
 )
 def test_the_methods_agree_with_counting_a_simulated_record(name, tolerance):
     """The corrections are fits, and are known to be some 10% out for two distant peaks."""
-    counted = counted_moments(lambda f: np.interp(f, FREQUENCIES, DENSITIES[name], right=0), 128, [3])
-    found = by_method(of_density(name, slopes=[3]))
-    assert found["dirlik"] == pytest.approx(counted, rel=tolerance)
-    assert found["tovo_benasciutti"] == pytest.approx(counted, rel=tolerance)
-    assert found["narrow_band"] > 0.99 * counted
+    ratios = random_stress.over_counting(name)
+    assert (ratios["dirlik"], ratios["tovo_benasciutti"]) == pytest.approx((1, 1), abs=tolerance)
+    assert ratios["narrow_band"] > 0.99
+
+
+def test_the_validation_page_gives_those_ratios():
+    assert "\n".join(random_stress.table()) in PAGE.read_text(encoding="utf-8")
 
 
 def test_two_points_give_a_flat_density_exactly():

@@ -121,7 +121,7 @@ def test_refusals_name_their_cause(request_, cause):
 )
 def test_a_scatter_diagram_is_its_cells(text, tmp_path):
     (file := tmp_path / "scatter.csv").write_text(text)
-    result = load.spectral(sea_states=file, transfer_function=TRANSFER)
+    result = load.spectral(sea_states=stayline.read(file), transfer_function=TRANSFER)
     assert (result.moments, result.warnings) == (pytest.approx(load.spectral(**SEA).moments), [])
 
 
