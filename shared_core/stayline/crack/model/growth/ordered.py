@@ -7,6 +7,8 @@ longer block the rate changes smoothly, so many cycles are taken at once, by the
 
 import math
 
+import numpy as np
+
 from stayline.crack.model.growth.intensity import intensities
 from stayline.crack.model.growth.path import extend, usage
 from stayline.crack.model.growth.rate import Front, front_of
@@ -21,7 +23,6 @@ from stayline.crack.model.growth.records import (
     Method,
     Record,
 )
-from stayline.load.model.rainflow import Integer
 from stayline.numerics.compiled import compiled
 from stayline.numerics.hazard import Floats
 
@@ -61,7 +62,14 @@ def _cycles_at_once(left: float, smooth: float) -> float:
 
 @compiled
 def follow(
-    sample: Record, table: Floats, blocks: Floats, method: Method, tip: Record, path: Floats, first: Integer, count: int
+    sample: Record,
+    table: Floats,
+    blocks: Floats,
+    method: Method,
+    tip: Record,
+    path: Floats,
+    first: int | np.int64,
+    count: int,
 ) -> bool:
     """Apply `count` blocks from the `first` on, going round. Return whether the crack has then failed."""
     exponent = sample.wheeler_exponent
