@@ -177,7 +177,8 @@ def spectral(
         psd: The one-sided spectral density of the stress: `frequency_hz`, and `density` in MPa²/Hz. It is straight
             between its points, and 0 beyond them.
         sea_states: A row for each sea state: its significant height `hs_m`, its period `tp_s` or `tz_s`, its
-            `share` of the time, and optionally its own `gamma`.
+            `share` of the time, and optionally its own `gamma`. A scatter diagram with `Hs/Tp` or `Hs/Tz` in its
+            corner will do too.
         transfer_function: For sea states, the amplitude of stress in a regular wave of 1 m amplitude:
             `frequency_hz` or `period_s`, and `stress_per_m` in MPa. It is straight between its frequencies, and 0
             beyond them.
