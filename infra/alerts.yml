@@ -8,6 +8,10 @@ groups:
         expr: max by (channel) (stayline_channel_health{state="silent"}) > 0
       - alert: ChannelIsSuspect
         expr: max by (channel) (stayline_channel_health{state="suspect"}) > 0
+      # The three above cannot fire while the database's figures are left out of the metrics.
+      - alert: ChannelsAreUnwatched
+        expr: absent(stayline_channels_in_alarm)
+        for: 2m
       - alert: PartIsAway
         expr: min by (part) (stayline_part_up) == 0 or up{job="stayline"} == 0
         for: 2m

@@ -1,8 +1,12 @@
 """The metrics, and the alerts of `infra/` as Prometheus itself evaluates them."""
 
+import re
 import signal
 import subprocess
+from contextlib import ExitStack
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import get_args
 
 import psutil
 import pytest
@@ -11,6 +15,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import select
 
 from stayline.registry import ANALYSES
+from stayline_catalogue.channels.views import HealthState
 from stayline_catalogue.database.records import Task
 from stayline_catalogue.jobs.submission import Submission
 from stayline_catalogue.observability.counters import count_ended_jobs
@@ -18,6 +23,7 @@ from tests.hosting.servers import catalogue_in, gateway_of, pgbouncer, tool
 from tests.processes import until
 
 INFRA = Path(__file__).parents[2] / "infra"
+HEALTH = 'stayline_channel_health{{channel="{}",state="{}"}}'
 SCRAPE_TIMEOUT = 10
 """Prometheus's default, in seconds."""
 
@@ -36,6 +42,15 @@ def scrape(http):
         for family in text_string_to_metric_families(answer.text)
         for one in family.samples
     }
+
+
+def test_the_manual_names_every_metric_and_alert(http):
+    manual = (INFRA.parent / "docs/operations.md").read_text(encoding="utf-8")
+    metrics = re.findall(r"^# TYPE stayline_(\w+)(?<!_created) ", http.get("/metrics").text, re.MULTILINE)
+    alerts = re.findall(r"alert: (\w+)", (INFRA / "alerts.yml").read_text())
+    assert metrics
+    assert alerts
+    assert [name for name in metrics + alerts if f"`{name}`" not in manual] == []
 
 
 def test_prometheus_accepts_the_configuration_and_the_rules():
@@ -75,11 +90,54 @@ def test_the_very_first_failure_raises_the_alert(tmp_path, code):
     check_alerts(tmp_path, series, JobsFailThroughNoFaultOfTheirs={4: [], 6: [{}], 40: []})
 
 
+def test_a_channels_alerts_name_it(tmp_path, client, http):
+    start = datetime(2020, 1, 1, tzinfo=UTC)
+    detail = {"sample_rate_hz": 1, "field": {"model": "ec3", "category": 36, "sigma_log10": 0.2}}
+    channels = {
+        "alerts-sound": ({"alarm_probability": 0.01}, 10),
+        "alerts-overloaded": ({"alarm_probability": 1e-9}, 2000),
+        "alerts-silent": ({"silent_after_seconds": 3600}, 10),
+        "alerts-out-of-range": ({"valid_range": [-5, 5]}, 10),
+    }
+
+    def ours():
+        return {name: value for name, value in scrape(http).items() if 'channel="alerts-' in name}
+
+    with ExitStack() as made:
+        for name, (settings, _) in channels.items():
+            client.put_channel(name, **detail, **settings)
+            made.callback(client.delete_channel, name)
+        before = ours()
+        for name, (_, stress_range) in channels.items():
+            client.wait(client.feed(name, start=start, values=[0, stress_range] * 50)["id"])
+        # A channel is reviewed after its job has ended.
+        until(lambda: all(client.channel(name)["health"]["state"] == shown_state(ours(), name) for name in channels))
+        until(lambda: ours()['stayline_channel_in_alarm{channel="alerts-overloaded"}'])
+        after = ours()
+        risk = client.channel("alerts-overloaded")["failure_probability"]
+        promtool("check", "metrics", given=http.get("/metrics").text)
+    assert after['stayline_channel_failure_probability{channel="alerts-overloaded"}'] == pytest.approx(risk)
+    assert after['stayline_channel_last_sample_timestamp_seconds{channel="alerts-sound"}'] == start.timestamp() + 99
+    assert ours() == {}
+    check_alerts(
+        tmp_path,
+        {name: f"{before.get(name, '_')} {value}" for name, value in after.items()},
+        ChannelInAlarm={0: [], 1: [{"channel": "alerts-overloaded"}]},
+        ChannelIsSilent={0: [], 1: [{"channel": "alerts-silent"}]},
+        ChannelIsSuspect={0: [], 1: [{"channel": "alerts-out-of-range"}]},
+    )
+
+
+def shown_state(series, channel):
+    (state,) = (one for one in get_args(HealthState) if series[HEALTH.format(channel, one)])
+    return state
+
+
 def test_the_other_alerts_fire_when_they_should(tmp_path):
     series = {
         'stayline_part_up{part="store"}': "1x4 0x10",
         'up{job="stayline"}': "1x20 0x10",
-        "stayline_channels_in_alarm": "0x4 1x10",
+        "stayline_channels_in_alarm": "0x4 stale",
         "stayline_queue_age_seconds": "0+60x10",
         "stayline_lease_expiries_total": "0x4 1x4 5x10",
         "stayline_webhooks_pending": "0 1x70",
@@ -88,7 +146,7 @@ def test_the_other_alerts_fire_when_they_should(tmp_path):
         tmp_path,
         series,
         PartIsAway={6: [], 8: [{"part": "store"}], 25: [{"job": "stayline"}]},
-        ChannelInAlarm={4: [], 5: [{}]},
+        ChannelsAreUnwatched={6: [], 8: [{}]},
         QueueIsSlow={5: [], 6: [{}]},
         WorkersAreDying={9: [], 11: [{}]},
         WebhooksAreNotTaken={50: [], 65: [{}]},
@@ -110,5 +168,5 @@ def test_metrics_come_in_time_while_a_part_hangs(tmp_path, postgres):
         finally:
             pooler.send_signal(signal.SIGCONT)
         assert [seen[f'stayline_part_up{{part="{part}"}}'] for part in ("database", "store", "broker")] == [0, 1, 1]
-        assert "stayline_queue_depth{}" not in seen
+        assert "stayline_channels_in_alarm{}" not in seen, "an unknown number of alarms is not none"
         until(lambda: scrape(http).get("stayline_queue_depth{}") == 0)
