@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from stayline.core import provenance
 from stayline.core.provenance import Input, Provenance
@@ -14,6 +14,20 @@ from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Dataset, Job, JobInput
 from stayline_catalogue.errors import as_input
 from stayline_catalogue.stores.formats import read_parquet
+
+_INPUTS_OF_JOB = (
+    select(
+        JobInput.parameter,
+        JobInput.dataset_id.label("dataset"),
+        JobInput.source_job_id.label("job"),
+        func.coalesce(Dataset.sha256, Job.result_sha256).label("sha256"),
+        func.coalesce(Dataset.content_sha256, Job.result_sha256).label("content_sha256"),
+    )
+    .outerjoin(Dataset, Dataset.id == JobInput.dataset_id)
+    .outerjoin(Job, Job.id == JobInput.source_job_id)
+    .where(JobInput.job_id == bindparam("job"))
+    .order_by(JobInput.parameter)
+)
 
 
 class StoredInputs(Inputs):
@@ -39,18 +53,5 @@ class StoredInputs(Inputs):
 
 def provenance_of(catalogue: Catalogue, job: Job) -> Provenance:
     """Return a job's provenance. The job must be loaded with its parameters, and its inputs must be ready."""
-    query = (
-        select(
-            JobInput.parameter,
-            JobInput.dataset_id.label("dataset"),
-            JobInput.source_job_id.label("job"),
-            func.coalesce(Dataset.sha256, Job.result_sha256).label("sha256"),
-            func.coalesce(Dataset.content_sha256, Job.result_sha256).label("content_sha256"),
-        )
-        .outerjoin(Dataset, Dataset.id == JobInput.dataset_id)
-        .outerjoin(Job, Job.id == JobInput.source_job_id)
-        .where(JobInput.job_id == job.id)
-        .order_by(JobInput.parameter)
-    )
-    inputs = [Input(**row._asdict()) for row in catalogue.database.rows(query)]
+    inputs = [Input(**row._asdict()) for row in catalogue.database.rows(_INPUTS_OF_JOB, {"job": job.id})]
     return provenance.record(job.kind, job.params, inputs)

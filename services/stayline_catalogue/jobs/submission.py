@@ -43,7 +43,7 @@ from stayline_catalogue.webhooks.outbox import allowed_url
 log = logging.getLogger(__name__)
 
 _UNFINISHED_JOBS = select(func.count()).where(is_one_of(Job.state, UNFINISHED))
-_BY_KEY: dict[type, Any] = {table: select(table).filter_by(idempotency_key=bindparam("key")) for table in (Job, Batch)}
+_ID_BY_KEY = {table: select(table.id).filter_by(idempotency_key=bindparam("key")) for table in (Job, Batch)}
 _ADD_TASK = insert(Task)
 RecordT = TypeVar("RecordT", Job, Batch)
 
@@ -162,7 +162,10 @@ class Submitter:
         request_sha256 = digest(request)
 
         def earlier() -> RecordT | None:
-            return self._database.record(_BY_KEY[table], {"key": key})
+            # Nearly every key is new, which a plain query tells in half the time.
+            if not self._database.rows(_ID_BY_KEY[table], {"key": key}):
+                return None
+            return self._database.record(select(table).filter_by(idempotency_key=key))
 
         try:
             found = earlier() or record(idempotency_key=key, request_sha256=request_sha256)

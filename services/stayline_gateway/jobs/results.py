@@ -24,13 +24,13 @@ class FigureQuery(Model):
 
 
 @router.get("/result", response_model=None, responses={200: json_content("JobResult", typed_result)})
-def get_result(id: str, request: Request, catalogue: CatalogueDep) -> ResultView:
+def get_result(id: str, request: Request, catalogue: CatalogueDep) -> Response:
     """Get a job's result. The answer is 409 unless the job has succeeded."""
     job = catalogue.jobs.get(id, with_params=True)
     document = catalogue.results.document(job)
     here = f"{request.scope['root_path']}/v1/jobs/{job.id}"
     # The summary is passed on as stored: today's types must not reshape an earlier release's result.
-    return ResultView.model_validate(
+    view = ResultView.model_validate(
         document
         | {
             "tables": {name: {**table, "href": f"{here}/tables/{name}"} for name, table in document["tables"].items()},
@@ -38,6 +38,8 @@ def get_result(id: str, request: Request, catalogue: CatalogueDep) -> ResultView
             "provenance": job.whole_provenance,
         }
     )
+    # FastAPI would walk the whole summary in Python to encode it.
+    return Response(view.model_dump_json(), media_type="application/json")
 
 
 @router.get("/tables/{name}", responses=TABLE_RESPONSES)
