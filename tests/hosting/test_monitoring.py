@@ -1,12 +1,12 @@
 """The metrics, and the alerts of `infra/` as Prometheus itself evaluates them."""
 
 import re
-import signal
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import get_args
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -153,20 +153,38 @@ def test_the_other_alerts_fire_when_they_should(tmp_path):
     )
 
 
-def test_metrics_come_in_time_while_a_part_hangs(tmp_path, postgres):
+@contextmanager
+def frozen(url):
+    """The server's connections stay open and say nothing, which no time limit of the network's notices."""
+    port = urlsplit(url).port
+
+    def listens(process):
+        with suppress(psutil.Error):
+            return any(one.laddr.port == port and one.status == psutil.CONN_LISTEN for one in process.net_connections())
+
+    (server,) = filter(listens, psutil.Process().children(recursive=True))
+    server.suspend()
+    try:
+        yield
+    finally:
+        server.resume()
+
+
+def test_metrics_come_in_time_while_any_part_hangs(tmp_path, postgres, s3):
     with (
         pgbouncer(postgres.new_database()) as url,
-        catalogue_in(tmp_path, database_url=url) as catalogue,
+        catalogue_in(tmp_path, database_url=url, s3_bucket="metrics", **s3) as catalogue,
         gateway_of(catalogue) as http,
     ):
-        assert scrape(http)['stayline_part_up{part="database"}'] == 1
-        (pooler,) = (one for one in psutil.Process().children(recursive=True) if one.name() == "pgbouncer")
-        # Its connections stay open and say nothing, which no time limit of the network's notices.
-        pooler.send_signal(signal.SIGSTOP)
-        try:
-            seen = scrape(http)
-        finally:
-            pooler.send_signal(signal.SIGCONT)
-        assert [seen[f'stayline_part_up{{part="{part}"}}'] for part in ("database", "store", "broker")] == [0, 1, 1]
-        assert "stayline_channels_in_alarm{}" not in seen, "an unknown number of alarms is not none"
-        until(lambda: scrape(http).get("stayline_queue_depth{}") == 0)
+        urls = {"database": url, "store": s3["s3_endpoint"], "broker": catalogue.settings.broker_url.get_secret_value()}
+
+        def away(series):
+            return [part for part in urls if not series[f'stayline_part_up{{part="{part}"}}']]
+
+        for part in urls:
+            with frozen(urls[part]):
+                seen = scrape(http)
+            assert away(seen) == [part]
+            # An unknown number of alarms is not given as none.
+            assert seen.get("stayline_channels_in_alarm{}") == (None if part == "database" else 0)
+            until(lambda: not away(scrape(http)))

@@ -117,8 +117,9 @@ def explain(problems: Sequence[Mapping[str, Any]], document: Any) -> InputError:
     """One readable error from pydantic's list of them."""
     # A misspelt name is both unknown and missing; the unknown one is the cause.
     problems = sorted(problems, key=lambda problem: problem["type"] != "extra_forbidden")
-    (field, message), *others = ((_path(problem, document), _message(problem)) for problem in problems)
-    more = [f"{path}: {text}" if path else text for path, text in others[: _PROBLEMS_SHOWN - 1]]
+    shown = problems[:_PROBLEMS_SHOWN]
+    (field, message), *others = ((_path(problem, document), _message(problem)) for problem in shown)
+    more = [f"{path}: {text}" if path else text for path, text in others]
     if len(problems) > _PROBLEMS_SHOWN:
         more.append(f"and {len(problems) - _PROBLEMS_SHOWN} more")
     return InputError("; ".join([message, *more]), field=field or None)
