@@ -144,8 +144,9 @@ class Access:
 
 
 def _if_forwarded(scope: Scope, headers: Headers) -> Response | None:
-    """A proxy on this machine would pass for one of its programs. Unless told otherwise, nginx adds no header but
-    speaks HTTP/1.0.
+    """A proxy on this machine would pass for one of its programs.
+
+    Unless told otherwise, nginx adds no header, but before 1.29.7 it speaks HTTP/1.0.
     """
     if scope["http_version"] == "1.0" or any(name.startswith(_PROXY_HEADERS) for name in headers):
         detail = "a request through a proxy, or in HTTP/1.0, needs a key, and there is none; see `stayline keys create`"

@@ -7,7 +7,8 @@ from tests.hosting.servers import nginx
 
 MODERN = "proxy_http_version 1.1;"
 PROXIES = {
-    "plain": "",
+    # The default before nginx 1.29.7.
+    "plain": "proxy_http_version 1.0;",
     "for": f"{MODERN} proxy_set_header X-Forwarded-For $remote_addr;",
     "proto": f"{MODERN} proxy_set_header X-Forwarded-Proto $scheme;",
     "real": f"{MODERN} proxy_set_header X-Real-IP $remote_addr;",
