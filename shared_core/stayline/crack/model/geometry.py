@@ -43,7 +43,7 @@ class FactorTable(Geometry):
 
     size_m: Annotated[list[Annotated[Number, Field(ge=0, le=100)]], Field(min_length=2, max_length=1000)]
     """Rising sizes, in metres. Growth ends at the last, and the first factor holds below the first."""
-    factor: list[Annotated[Number, Field(ge=1e-6, le=1e3)]]
+    factor: Annotated[list[Annotated[Number, Field(ge=1e-6, le=1e3)]], Field(max_length=1000)]
     """`Y` at each of those sizes."""
 
     @model_validator(mode="after")

@@ -98,7 +98,7 @@ class TabulatedDetection(_Detection):
     """`table` selects a tabulated curve."""
     size_m: Annotated[list[Annotated[Number, Field(ge=0, le=100)]], Field(min_length=1, max_length=1000)]
     """Rising sizes, in metres."""
-    probability: list[Annotated[Number, Field(ge=0, le=1)]]
+    probability: Annotated[list[Annotated[Number, Field(ge=0, le=1)]], Field(max_length=1000)]
     """The probability of finding a crack of each of those sizes."""
 
     @model_validator(mode="after")
