@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ConfigDict, Field
 
 from stayline.core.errors import TooLargeError
-from stayline.core.schema import Model
+from stayline.core.schema import Model, note_module_of
 from stayline.core.texts import parse_json
 from stayline_catalogue.catalogue import Catalogue
 
@@ -24,6 +24,10 @@ class View(BaseModel):
     """A record as it is shown."""
 
     model_config = ConfigDict(from_attributes=True, use_attribute_docstrings=True)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        note_module_of(cls)
 
 
 class Page(View, Generic[ItemT]):

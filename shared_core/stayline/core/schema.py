@@ -1,5 +1,7 @@
 """The base of every typed parameter and result, and the quantities they share."""
 
+import inspect
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, TypeAlias, TypeVar
 
@@ -38,6 +40,12 @@ def _stop_at_first_fault(validator: Any) -> None:
                 _stop_at_first_fault(part)
 
 
+def note_module_of(model: type) -> None:
+    """Tell `inspect` whose file this is. To find the fields' docstrings, it would search every imported module."""
+    if file := getattr(sys.modules.get(model.__module__), "__file__", None):
+        getattr(inspect, "modulesbyfile", {}).setdefault(file, model.__module__)
+
+
 class Model(BaseModel):
     """Immutable, with no unknown fields and no NaN. A field's docstring is its description in OpenAPI."""
 
@@ -48,6 +56,10 @@ class Model(BaseModel):
         use_attribute_docstrings=True,
         field_title_generator=lambda name, _: label(name),
     )
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        note_module_of(cls)
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
