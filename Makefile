@@ -7,6 +7,8 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --maxprocesses 4
 
 # The tests start many processes, each of which would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
+# Where .ci/run puts the programs that it does not install for the whole machine.
+export PATH := $(PATH):$(CURDIR)/.venv/tools/conda/bin:$(CURDIR)/.venv/tools/prometheus/usr/bin
 
 .PHONY: demo up check test lint lint-python lint-javascript generate docs validate bench constraints
 
