@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -10,7 +11,27 @@ from typing import Any
 from stayline.core.schema import Model
 from stayline.version import __version__
 
-_NUMERICAL_LIBRARIES = ("numba", "numpy", "scipy")
+LIBRARIES = (
+    # They compute.
+    "llvmlite",
+    "numba",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "scikit-fem",
+    "scipy",
+    "statsmodels",
+    # They turn parameters and files into numbers.
+    "charset-normalizer",
+    "h5py",
+    "nptdms",
+    "pydantic",
+    "pydantic-core",
+    "python-calamine",
+    "xlrd",
+)
+"""Every library that can change a result. A test fails if the source imports one that is not listed."""
+_SOURCE_SUFFIXES = (".py", ".csv", ".json", ".toml")
 
 
 class Input(Model):
@@ -37,7 +58,7 @@ class Provenance(Model):
     inputs: list[Input]
     version: str
     code_sha256: str
-    """Of the library's source and the versions of the numerical libraries under it."""
+    """Of the library's source and the versions of Python and of the libraries under it."""
     reused_from: str | None = None
     """The earlier job whose stored result answered this identical request."""
 
@@ -49,11 +70,11 @@ def digest(document: Any) -> str:
 
 @cache
 def code_sha256() -> str:
-    """A hash of the library's source, and of the versions of the numerical libraries under it."""
+    """A hash of the library's source, and of the versions of Python and of the libraries under it."""
     root = Path(__file__).parents[1]
-    files = sorted(file for file in root.rglob("*") if file.suffix in (".py", ".csv"))
+    files = sorted(file for file in root.rglob("*") if file.suffix in _SOURCE_SUFFIXES)
     sources = {file.relative_to(root).as_posix(): file.read_text(encoding="utf-8") for file in files}
-    return digest([sources, [metadata.version(name) for name in _NUMERICAL_LIBRARIES]])
+    return digest([sources, sys.version_info[:2], {name: metadata.version(name) for name in LIBRARIES}])
 
 
 def record(kind: str, params: dict[str, Any], inputs: list[Input]) -> Provenance:
