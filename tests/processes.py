@@ -12,6 +12,7 @@ import tempfile
 import time
 import uuid
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -26,6 +27,10 @@ from stayline_cli.tether import Tethered
 from stayline_client import Client
 
 STAYLINE = [sys.executable, "-m", "stayline_cli"]
+# Whatever the developer's own settings, no AWS library may find an account or look for a machine's role.
+for name in [name for name in os.environ if name.startswith("AWS_")]:
+    del os.environ[name]
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("STAYLINE_")}
 
 
@@ -91,14 +96,19 @@ def accepts(port):
         return True
 
 
+def lacking(message):
+    """Skip the test that needs a missing program, unless every program must be there."""
+    assert not os.environ.get("REQUIRE_SYSTEM_TOOLS"), message
+    pytest.skip(message)
+
+
 class Postgres:
     """The system's own, which refuses to run as root."""
 
     def __init__(self, *options):
         found = shutil.which("initdb") or max(map(str, Path("/usr/lib/postgresql").glob("*/bin/initdb")), default=None)
         if found is None:
-            assert not os.environ.get("REQUIRE_SYSTEM_TOOLS"), "PostgreSQL is required"
-            pytest.skip("PostgreSQL is not installed; Debian's package is postgresql")
+            lacking("PostgreSQL is not installed; Debian's package is postgresql")
         self._bin, self._folder = Path(found).resolve().parent, Path(tempfile.mkdtemp())
         (self.port,), self._as_user, self._options, self._server = free_ports(1), [], options, None
         if os.geteuid() == 0:
@@ -154,6 +164,20 @@ class Postgres:
         shutil.rmtree(self._folder)
 
 
+def find_weed():
+    return shutil.which("weed") or lacking("SeaweedFS is not on the PATH as `weed`; conda-forge's package is seaweedfs")
+
+
+def known_to_weed(flags):
+    """The flags without the one that closes the Lance port, if this SeaweedFS is too old to have that port."""
+    return [flag for flag in flags if not flag.startswith("-s3.port.lance") or "-s3.port.lance" in _weed_help()]
+
+
+@cache
+def _weed_help():
+    return subprocess.run([find_weed(), "server", "-h"], capture_output=True, text=True, check=False).stderr
+
+
 @contextmanager
 def seaweedfs(folder):
     """Yields the settings of an S3 store."""
@@ -166,9 +190,9 @@ def seaweedfs(folder):
         "-s3 -ip=127.0.0.1 -ip.bind=127.0.0.1 -master.telemetry=false -s3.port.iceberg=0 -s3.port.lance=0 "
         "-volume.preStopSeconds=0 -volume.max=0 -master.volumeSizeLimitMB=256 -volume.minFreeSpace=100MiB"
     )
-    weed = [str(Path(sys.executable).with_name("weed")), "-logtostderr=false", f"-logdir={folder}", "server"]
+    weed = [find_weed(), "-logtostderr=false", f"-logdir={folder}", "server"]
     places = [f"-s3.config={config}", f"-dir={folder}", *(f"-{name}={port}" for name, port in ports.items())]
-    server = Tethered([*weed, *flags.split(), *places])
+    server = Tethered([*weed, *known_to_weed(flags.split()), *places])
     settings = {
         "s3_endpoint": f"http://127.0.0.1:{ports['s3.port']}",
         "s3_access_key": keys["accessKey"],

@@ -5,7 +5,6 @@ import re
 import secrets
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 import psutil
@@ -15,7 +14,18 @@ from stayline_catalogue.settings import Settings
 from stayline_cli.stack import find_valkey
 from stayline_cli.tether import Tethered
 from stayline_client import Client
-from tests.processes import ENVIRONMENT, STAYLINE, Postgres, environment, free_ports, is_gone, takes_objects, until
+from tests.processes import (
+    ENVIRONMENT,
+    STAYLINE,
+    Postgres,
+    environment,
+    find_weed,
+    free_ports,
+    is_gone,
+    known_to_weed,
+    takes_objects,
+    until,
+)
 
 COMPOSE = Path(__file__).parents[2] / "docker-compose.yml"
 GATEWAYS, WORKERS = ("gateway 1", "gateway 2"), ("worker 1", "worker 2")
@@ -27,6 +37,7 @@ _STORE_PORTS = [
 
 class Cluster:
     def __init__(self, folder, worker_program=STAYLINE, **settings):
+        self._weed = find_weed()
         self._folder, self._worker_program, self._overrides = folder, worker_program, environment(settings)
         given = {f"{part}_PASSWORD": secrets.token_hex(16) for part in ("DATABASE", "BROKER", "STORE")}
         given["PROCESSES_A_WORKER"] = "1"
@@ -81,8 +92,11 @@ class Cluster:
             if name == "broker":
                 command = [find_valkey(), *given[1:]]
             elif name == "store":
-                weed = str(Path(sys.executable).with_name("weed"))
-                command = [weed, *given, *(f"-{flag}={self._ports[flag]}" for flag in _STORE_PORTS)]
+                command = [
+                    self._weed,
+                    *known_to_weed(given),
+                    *(f"-{flag}={self._ports[flag]}" for flag in _STORE_PORTS),
+                ]
             else:
                 command = [*(self._worker_program if name in WORKERS else STAYLINE), *given]
             logged = ["sh", "-c", 'exec "$@" >>"$0.out" 2>>"$0.log"', str(self._folder / name), *command]
