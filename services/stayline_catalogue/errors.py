@@ -23,14 +23,36 @@ class UnavailableError(StaylineError):
     code = "unavailable"
 
 
+class RefusedError(UnavailableError):
+    """The store answers, and says no. Trying again will help only once someone has changed a right or a setting."""
+
+    code = "store_refused"
+
+
 class QueueFullError(StaylineError):
     code = "queue_full"
 
 
 class FormatError(StaylineError):
-    """Something stored is missing, or was written by a later release."""
+    """Something stored cannot be read, as when a later release wrote it."""
 
     code = "unreadable_storage"
+
+
+class LostError(FormatError):
+    """A stored object is missing, or is no longer what was written."""
+
+    code = "lost"
+
+
+class MissingError(LostError):
+    def __init__(self, key: str) -> None:
+        super().__init__(f"the store has no object {key}")
+
+
+class DamagedError(LostError):
+    def __init__(self, key: str) -> None:
+        super().__init__(f"the stored object {key} is damaged")
 
 
 @contextmanager

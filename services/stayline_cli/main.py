@@ -41,7 +41,7 @@ _PANELS = {
         watch,
     ),
     "Parts of a cluster": (serving.gateway, serving.worker),
-    "Upkeep": (upkeep.gc, upkeep.backup, upkeep.restore),
+    "Upkeep": (upkeep.gc, upkeep.verify, upkeep.backup, upkeep.restore),
 }
 for panel, commands in _PANELS.items():
     for command in commands:

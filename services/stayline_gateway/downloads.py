@@ -1,6 +1,7 @@
 """Stored tables and files as streamed answers, in the format that the caller asks for."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import IO, Any, Literal, TypeVar
 
@@ -43,35 +44,52 @@ def table_response(
 ) -> StreamingResponse:
     """Stream a stored table, or a `part` of it. `stem` goes into a header, so it must not be users' text."""
     form = query.format or accepted(request, _TABLE_TYPES)
-    source = part or read_parquet(file)
-    if form == "parquet" and part is None:
-        return file_response(file, f"{stem}.parquet", _TABLE_TYPES[form])
-    if form == "parquet" and part:
-        chunks = _as_parquet(part, part.schema)
-    elif form == "csv":
-        chunks = as_csv(source)
-    else:
-        chunks = as_json(source)
-    headers = None if form == "json" else _attachment(f"{stem}.{form}")
-    return StreamingResponse(_then_close(chunks, file), headers=headers, media_type=_TABLE_TYPES[form])
+    with ExitStack() as unless_sent:
+        unless_sent.enter_context(file)
+        source = part or read_parquet(file)
+        if form == "parquet" and part:
+            return _parquet_response(part, part.schema, stem)
+        if form == "parquet":
+            response = file_response(file, f"{stem}.parquet", _TABLE_TYPES[form])
+        else:
+            response = _text_response(_then_close(_as_text(source, form), file), form, stem)
+        unless_sent.pop_all()
+        return response
 
 
 def rows_response(request: Request, rows: Source, schema: pa.Schema, query: TableQuery, stem: str) -> StreamingResponse:
     """Stream a table that is not stored as one."""
     form = query.format or accepted(request, _TABLE_TYPES)
-    chunks = {"parquet": _as_parquet(rows, schema), "csv": as_csv(rows), "json": as_json(rows)}[form]
+    if form == "parquet":
+        return _parquet_response(rows, schema, stem)
+    return _text_response(_as_text(rows, form), form, stem)
+
+
+def _parquet_response(source: Source, schema: pa.Schema, stem: str) -> StreamingResponse:
+    with ExitStack() as unless_written:
+        spool = unless_written.enter_context(TemporaryFile())
+        write_parquet(spool, schema, source.batches(source.names))
+        unless_written.pop_all()
+    return file_response(spool, f"{stem}.parquet", _TABLE_TYPES["parquet"])
+
+
+def _as_text(source: Source, form: TableForm) -> Iterator[bytes]:
+    """Read the table through before any of it is sent.
+
+    Text has no stated length, so through some proxies an answer that damage cut short would look whole.
+    """
+    for _ in source.batches(source.names):
+        pass
+    return as_csv(source) if form == "csv" else as_json(source)
+
+
+def _text_response(chunks: Iterator[bytes], form: TableForm, stem: str) -> StreamingResponse:
     headers = None if form == "json" else _attachment(f"{stem}.{form}")
     return StreamingResponse(chunks, headers=headers, media_type=_TABLE_TYPES[form])
 
 
-def _as_parquet(part: Source, schema: pa.Schema) -> Iterator[bytes]:
-    with TemporaryFile() as spool:
-        write_parquet(spool, schema, part.batches(part.names))
-        spool.seek(0)
-        yield from iter(lambda: spool.read(_CHUNK_BYTES), b"")
-
-
 def file_response(file: IO[bytes], name: str, media_type: str = "application/octet-stream") -> StreamingResponse:
+    """Stream a file. Damage that is met on the way ends the answer short of its length, before any wrong byte."""
     headers = {**_attachment(name), "Content-Length": str(file.seek(0, 2))}
     file.seek(0)
     return StreamingResponse(_then_close(iter(lambda: file.read(_CHUNK_BYTES), b""), file), 200, headers, media_type)

@@ -1,12 +1,14 @@
 """`/healthz` and `/readyz`: whether the gateway answers, and whether a job would run."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from fastapi import APIRouter
 
 from stayline import __version__
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.errors import UnavailableError
+from stayline_catalogue.errors import RefusedError, UnavailableError
+from stayline_catalogue.jobs.refusals import standing_refusal
 from stayline_gateway.common import CatalogueDep, View
 
 router = APIRouter(tags=["operations"])
@@ -36,9 +38,18 @@ def checks(catalogue: Catalogue) -> dict[str, Callable[[], object]]:
         if not catalogue.broker.has_worker():
             raise UnavailableError("no worker is running")
 
+    def store() -> None:
+        catalogue.store.require_usable()
+        # A worker may have other rights than this gateway. The database has a check of its own.
+        refusal = None
+        with suppress(UnavailableError):
+            refusal = standing_refusal(catalogue.database)
+        if refusal:
+            raise RefusedError(refusal)
+
     return {
         "database": catalogue.database.require_writable,
-        "store": catalogue.store.prepare,
+        "store": store,
         "broker": catalogue.broker.has_worker,
         "workers": workers,
     }

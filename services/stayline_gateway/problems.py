@@ -12,7 +12,14 @@ from starlette.requests import ClientDisconnect
 
 from stayline.core.errors import InputError, StaylineError, TooLargeError
 from stayline.core.schema import Model, explain
-from stayline_catalogue.errors import ConflictError, NotFoundError, QueueFullError, UnavailableError, is_lack_of_space
+from stayline_catalogue.errors import (
+    ConflictError,
+    LostError,
+    NotFoundError,
+    QueueFullError,
+    UnavailableError,
+    is_lack_of_space,
+)
 
 MEDIA_TYPE = "application/problem+json"
 _STATUSES = {
@@ -20,6 +27,7 @@ _STATUSES = {
     InputError: 422,
     NotFoundError: 404,
     ConflictError: 409,
+    LostError: 410,
     QueueFullError: 429,
     UnavailableError: 503,
 }
@@ -50,6 +58,9 @@ def problem(
         title=HTTPStatus(status).phrase, status=status, detail=detail, code=code, field=field
     )
     headers = headers or ({"Retry-After": "2"} if status in (429, 503) else None)
+    if status == 410:
+        # Caches may keep this status for good, and what is lost can be repaired.
+        headers = {"Cache-Control": "no-store"}
     return Response(json.dumps(dict(document)), status, headers, MEDIA_TYPE)
 
 

@@ -24,7 +24,7 @@ def restored(name, folder):
         archive.extractall(folder / "backup", filter="data")
     with closing(Catalogue(Settings(data_dir=folder))) as catalogue:
         catalogue.prepare()
-        restore(catalogue, folder / "backup")
+        assert not restore(catalogue, folder / "backup").lost
     return folder
 
 

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from stayline.core.errors import StaylineError, at
@@ -12,8 +13,10 @@ from stayline.engine.analysis import Analysis, Part
 from stayline.registry import analysis_of
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Job, JobState, Stage
-from stayline_catalogue.errors import ConflictError, UnavailableError, is_lack_of_space
+from stayline_catalogue.errors import ConflictError, RefusedError, UnavailableError, is_lack_of_space
 from stayline_catalogue.jobs.inputs import StoredInputs, provenance_of
+from stayline_catalogue.jobs.losses import has_whole_twin, parts_of
+from stayline_catalogue.jobs.refusals import report_refusal
 from stayline_catalogue.jobs.tasks import Claim, StaleClaimError
 from stayline_catalogue.observability.logs import logging_with
 from stayline_worker.feeding import CHANNEL_JOBS
@@ -69,7 +72,9 @@ class Runner:
             raise
         except Exception as error:
             self._forget(claim.job_id)
-            if isinstance(error, UnavailableError) or is_lack_of_space(error):
+            if isinstance(error, RefusedError):
+                self._retry_while_unavailable(partial(report_refusal, self._tasks, claim, error))
+            elif isinstance(error, UnavailableError) or is_lack_of_space(error):
                 log.warning("must be tried again: %s", error)
                 self._retry_while_unavailable(lambda: self._tasks.give_back(claim))
             else:
@@ -85,7 +90,7 @@ class Runner:
             return
         identity = fingerprint(provenance)
         values = {"provenance": record, "fingerprint": identity}
-        if self._tasks.reuse_result(claim, identity, record):
+        if has_whole_twin(self._catalogue, identity) and self._tasks.reuse_result(claim, identity, record):
             return
         shards = self._analysis(claim, job).shards
         if shards > 1:
@@ -103,7 +108,7 @@ class Runner:
         self._tasks.complete_shard(claim, key, self._watchdog.seconds)
 
     def _merge(self, claim: Claim) -> None:
-        self._conclude(claim, map(self._catalogue.results.part, self._tasks.part_keys(claim.job_id)))
+        self._conclude(claim, parts_of(self._catalogue, claim.job_id, self._analysis(claim)))
 
     def _conclude(self, claim: Claim, parts: Iterator[Part] | None, **job_values: Any) -> None:
         analysis = self._analysis(claim)

@@ -28,6 +28,6 @@ def is_own_store(database: Database, store: Store) -> bool:
 
 def _mark_of(store: Store) -> str | None:
     try:
-        return store.get(_KEY).decode()
+        return store.get(_KEY).decode(errors="replace")
     except FormatError:
         return None

@@ -90,6 +90,8 @@ class Dataset(Record):
     warnings: Mapped[list[dict[str, str]]] = mapped_column(default=list)
     sha256: Mapped[str] = mapped_column(index=True)
     content_sha256: Mapped[str] = mapped_column(index=True)
+    recipe: Mapped[dict[str, Any] | None]
+    """A `Recipe` for making the table again from the original. Earlier releases kept none."""
     description: Mapped[str] = mapped_column(default="")
     properties: Mapped[dict[str, Any]] = mapped_column(default=dict)
     """Its free `metadata`, a name that SQLAlchemy keeps for itself."""

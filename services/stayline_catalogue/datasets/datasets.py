@@ -1,7 +1,8 @@
 """Uploaded tables: immutable, and stored by the hash of their content. Only what is said about one can change."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any
@@ -15,7 +16,7 @@ from stayline.tables.kinds import Kind
 from stayline_catalogue.database.connection import Database, lock
 from stayline_catalogue.database.records import Dataset, DatasetTag, new_id
 from stayline_catalogue.datasets.uploads import Upload
-from stayline_catalogue.errors import NotFoundError
+from stayline_catalogue.errors import LostError, NotFoundError
 from stayline_catalogue.stores.base import Store
 from stayline_catalogue.stores.holds import holding
 
@@ -33,16 +34,18 @@ class Datasets:
             raise InputError("must not look like a dataset's id", field="name")
         name = name or f"{upload.facts['kind']}-{upload.facts['sha256'][:8]}"
         dataset = Dataset(id=new_id("ds"), name=name, **upload.facts, **{"tags": []} | remarks)
-        files = {original_key(dataset): upload.original, table_key(dataset): upload.parquet}
-        with holding(self._database, list(files)):
-            for key, file in files.items():
-                self._store.put(key, file)
+        with holding(self._database, [original_key(dataset), table_key(dataset)]):
+            self._put(dataset, upload)
             with self._database.write() as session:
                 lock(session, f"dataset {name}")
                 latest = session.scalar(select(func.max(Dataset.version)).where(Dataset.name == name))
                 dataset.version = (latest or 0) + 1
                 session.add(dataset)
         return dataset
+
+    def _put(self, dataset: Dataset, upload: Upload) -> None:
+        for key, file in ((original_key(dataset), upload.original), (table_key(dataset), upload.parquet)):
+            self._store.put(key, file, upload.checksums[file])
 
     def add_table(self, table: pa.Table, kind: Kind, name: str) -> Dataset:
         """Store a table that Stayline made. It becomes a new version only if it has changed."""
@@ -51,7 +54,13 @@ class Datasets:
             with self._database.read() as session:
                 same = select(Dataset).filter_by(name=name, content_sha256=upload.facts["content_sha256"])
                 found = session.scalar(same.limit(1))
-            return found or self.add(upload, name)
+            if found is None:
+                return self.add(upload, name)
+            try:
+                self._store.verify(table_key(found))
+            except LostError:
+                self._put(found, upload)
+            return found
 
     def get(self, id_or_name: str) -> Dataset:
         with self._database.read() as session:
@@ -78,10 +87,20 @@ class Datasets:
         return self._database.page(query, Dataset.number, cursor, limit)
 
     def open_table(self, dataset: Dataset) -> IO[bytes]:
-        return self._store.open(table_key(dataset))
+        with _as_loss_of(f"the table of {dataset.id}", "`stayline verify --repair` may rebuild it from its original"):
+            return self._store.open(table_key(dataset))
 
     def open_original(self, dataset: Dataset) -> IO[bytes]:
-        return self._store.open(original_key(dataset))
+        with _as_loss_of(f"the original of {dataset.id}", "uploading the file again restores it"):
+            return self._store.open(original_key(dataset))
+
+
+@contextmanager
+def _as_loss_of(what: str, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except LostError as error:
+        raise LostError(f"{what} is lost: {error}; {remedy}") from None
 
 
 def table_key(dataset: Dataset) -> str:

@@ -1,6 +1,5 @@
 """A file read as a dataset, but not yet stored."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +15,8 @@ from stayline.tables.kinds import Kind
 from stayline.tables.options import Options
 from stayline.tables.sources import SCALED_KEY, UNITS_KEY, WARNINGS_KEY
 from stayline.tables.statistics import Statistics
+from stayline_catalogue.datasets.recipes import Recipe, ValuesHash
+from stayline_catalogue.stores.checksums import Checksums
 from stayline_catalogue.stores.formats import write_parquet
 
 
@@ -27,24 +28,45 @@ class Upload:
     """The names of the columns in the file."""
     facts: dict[str, Any]
     """The values for the dataset's record."""
+    checksums: dict[Path, Checksums]
 
     @classmethod
-    def of_file(cls, file: Path, kind: Kind, options: Options) -> "Upload":
-        """Read a file, and write its Parquet form beside it."""
+    def of_file(
+        cls,
+        file: Path,
+        kind: Kind,
+        options: Options,
+        *,
+        warnings: Sequence[Notice] | None = None,
+        as_format: int | None = None,
+    ) -> "Upload":
+        """Read a file, and write its Parquet form beside it.
+
+        To make an earlier table again, give the `warnings` that it had, and `as_format` if an earlier release wrote it.
+        """
         reading = read(open_file(file, options, file.parent), kind)
         parquet = file.with_suffix(".out")
         scaled = [name for name in reading.units if name in options.scales or name in reading.source.scaled]
-        facts = _write(parquet, reading.batches(), reading.units, [] if kind.roles else scaled, reading.warnings)
-        facts |= {"kind": kind.name, "notes": reading.notes, "sha256": sha256_of(file)}
-        return cls(file, parquet, reading.headers, facts)
+        warnings = reading.warnings if warnings is None else warnings
+        facts, values = _write(
+            parquet, reading.batches(), reading.units, [] if kind.roles else scaled, warnings, as_format
+        )
+        recipe = Recipe(options=options.model_dump(mode="json", exclude_defaults=True), values=values)
+        facts |= {"kind": kind.name, "notes": reading.notes, "recipe": recipe}
+        return cls._hashed(file, parquet, reading.headers, facts)
 
     @classmethod
     def of_table(cls, table: pa.Table, kind: Kind, folder: Path) -> "Upload":
         units = {role.name: role.unit for role in kind.roles}
         parquet = folder / "table"
-        facts = _write(parquet, [pa.record_batch(table.to_pydict(), table.schema)], units, [])
-        facts |= {"kind": kind.name, "notes": [], "sha256": facts["content_sha256"]}
-        return cls(parquet, parquet, table.column_names, facts)
+        facts, _ = _write(parquet, [pa.record_batch(table.to_pydict(), table.schema)], units, [])
+        return cls._hashed(parquet, parquet, table.column_names, facts | {"kind": kind.name, "notes": []})
+
+    @classmethod
+    def _hashed(cls, original: Path, parquet: Path, headers: list[str], facts: dict[str, Any]) -> "Upload":
+        checksums = {file: Checksums.of(file) for file in {original, parquet}}
+        hashes = {"sha256": checksums[original].sha256, "content_sha256": checksums[parquet].sha256}
+        return cls(original, parquet, headers, facts | hashes, checksums)
 
 
 def _write(
@@ -53,8 +75,12 @@ def _write(
     units: Mapping[str, str | None],
     scaled: list[str],
     warnings: Sequence[Notice] = (),
-) -> dict[str, Any]:
-    """Write the batches as Parquet, and return the facts about them. `warnings` grows as the batches are read."""
+    as_format: int | None = None,
+) -> tuple[dict[str, Any], str]:
+    """Write the batches as Parquet, and return the facts about them and the hash of their values.
+
+    `warnings` grows as the batches are read.
+    """
 
     def listed() -> list[dict[str, str]]:
         return [notice.model_dump() for notice in warnings]
@@ -70,11 +96,7 @@ def _write(
     if scaled:
         marks[SCALED_KEY] = json.dumps(scaled)
     schema = first.schema.with_metadata((first.schema.metadata or {}) | marks)
-    write_parquet(parquet, schema, chain([first], watched), warnings_mark)
+    values = ValuesHash(schema)
+    write_parquet(parquet, schema, values.watch(chain([first], watched)), warnings_mark, as_format=as_format)
     columns = {name: {"unit": units[name], **described} for name, described in statistics.describe().items()}
-    return {"rows": statistics.rows, "columns": columns, "warnings": listed(), "content_sha256": sha256_of(parquet)}
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return {"rows": statistics.rows, "columns": columns, "warnings": listed()}, values.hexdigest()

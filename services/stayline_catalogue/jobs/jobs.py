@@ -108,7 +108,7 @@ def change_job(session: Session, job_id: str, states: Sequence[JobState], **valu
 
 def end_job(session: Session, job_id: str, state: JobState, **values: Any) -> bool:
     """End a job and record its webhook in the same transaction. Return False if it had already ended."""
-    ending = {"job": job_id, "state": state, "finished_at": now(), **values}
+    ending = {"job": job_id, "state": state, "finished_at": now(), "error": None, **values}
     job = session.connection().execute(_change_if_in(*UNFINISHED), ending).first()
     if job and job.webhook:
         data = {"id": job_id, "kind": job.kind, "state": state, "labels": job.labels, "error": job.error}

@@ -1,8 +1,9 @@
 """Results, and the parts that shards leave for the merge, as stored objects."""
 
-import hashlib
 import io
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
@@ -11,16 +12,21 @@ from stayline.core.provenance import digest
 from stayline.engine.analysis import Part
 from stayline.engine.result import Result
 from stayline_catalogue.database.records import Job
-from stayline_catalogue.errors import ConflictError, NotFoundError
+from stayline_catalogue.errors import ConflictError, DamagedError, LostError, NotFoundError
 from stayline_catalogue.stores.base import Store
+from stayline_catalogue.stores.checksums import Checksums
 from stayline_catalogue.stores.formats import FORMAT_VERSION, require_known, write_parquet
 
+DOCUMENT = "result.json"
 _ROWS_A_GROUP = 2**20
 """The most rows in one Parquet row group of a result's table."""
 
 
 class Results:
-    """A result is a folder: `result.json`, which lists the rest, `tables/NAME.parquet` and `figures/NAME.json`."""
+    """A result is a folder: `result.json`, which lists the rest, `tables/NAME.parquet` and `figures/NAME.json`.
+
+    The job's record has the hash of `result.json`, and that has the hashes of the rest.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -32,12 +38,9 @@ class Results:
         for name, table in result.tables.items():
             parquet = io.BytesIO()
             write_parquet(parquet, table.schema, table.to_batches(_ROWS_A_GROUP))
-            content = parquet.getvalue()
-            self._store.put(f"{key}/tables/{name}.parquet", content)
-            sha256 = hashlib.sha256(content).hexdigest()
+            sha256 = self._put(f"{key}/tables/{name}.parquet", parquet.getvalue())
             tables[name] = {"rows": len(table), "columns": table.column_names, "sha256": sha256}
-        for name, spec in result.figures.items():
-            self._store.put(f"{key}/figures/{name}.json", _json(spec))
+        figures = {name: self._put(f"{key}/figures/{name}.json", _json(spec)) for name, spec in result.figures.items()}
         document = {
             "format_version": FORMAT_VERSION,
             "kind": result.kind,
@@ -46,37 +49,57 @@ class Results:
             "warnings": result.warnings,
             "notes": result.notes,
             "tables": tables,
-            "figures": list(result.figures),
+            "figures": list(figures),
+            "figure_sha256": figures,
         }
-        self._store.put(f"{key}/result.json", _json(document))
-        return {"result_key": key, "result_sha256": digest(document)}
+        content = _json(document)
+        self._store.backend.put(f"{key}/{DOCUMENT}", content)
+        return {"result_key": key, "result_sha256": digest(json.loads(content))}
+
+    def _put(self, key: str, content: bytes) -> str:
+        checksums = Checksums.of(content)
+        self._store.put(key, content, checksums)
+        return checksums.sha256
 
     def document(self, job: Job) -> dict[str, Any]:
         if job.result_key is None:
             reason = f" ({job.error['message']})" if job.error else ""
             raise ConflictError(f"{job.id} has no result: its state is {job.state}{reason}")
-        document = json.loads(self._store.get(f"{job.result_key}/result.json"))
-        require_known(document["format_version"], "the result")
+        with _as_loss_of(job):
+            document = read_document(self._store, f"{job.result_key}/{DOCUMENT}", job.result_sha256)
         # Format 1 has no notes.
         return {"notes": []} | document
 
     def open_table(self, job: Job, name: str) -> IO[bytes]:
-        return self._store.open(f"{self._key(job, 'table', name)}.parquet")
+        key, sha256 = self._find(job, "table", name)
+        with _as_loss_of(job):
+            return self._store.open(key, sha256)
 
     def figure(self, job: Job, name: str) -> dict[str, Any]:
-        return json.loads(self._store.get(f"{self._key(job, 'figure', name)}.json"))
+        key, sha256 = self._find(job, "figure", name)
+        with _as_loss_of(job):
+            return parsed(key, self._store.get(key, sha256))
 
-    def _key(self, job: Job, what: str, name: str) -> str:
-        names = self.document(job)[f"{what}s"]
+    def _find(self, job: Job, what: str, name: str) -> tuple[str, str | None]:
+        document = self.document(job)
+        names = document[f"{what}s"]
         if name not in names:
             raise NotFoundError(f"there is no {what} {name[:80]!r}; there are: {', '.join(names) or 'none'}")
-        return f"{job.result_key}/{what}s/{name}"
+        path = f"tables/{name}.parquet" if what == "table" else f"figures/{name}.json"
+        return f"{job.result_key}/{path}", listed_in(document)[path]
+
+    def require_whole(self, result_key: str, result_sha256: str) -> None:
+        """Read all of a result, and raise `LostError` if any of it is missing or damaged."""
+        document = read_document(self._store, f"{result_key}/{DOCUMENT}", result_sha256)
+        for path, sha256 in listed_in(document).items():
+            self._store.verify(f"{result_key}/{path}", sha256)
 
     def save_part(self, job_id: str, attempt: str, part: Part) -> str:
         content = io.BytesIO()
         np.savez_compressed(content, allow_pickle=False, **part)
-        key = f"parts/{job_id}/{attempt}.npz"
-        self._store.put(key, content.getvalue())
+        checksums = Checksums.of(content.getvalue())
+        key = f"parts/{job_id}/{attempt}.{checksums.sha256}.npz"
+        self._store.put(key, content.getvalue(), checksums)
         return key
 
     def part(self, key: str) -> Part:
@@ -85,6 +108,44 @@ class Results:
 
     def delete_parts(self, job_id: str) -> None:
         self._store.delete_under(f"parts/{job_id}")
+
+
+def read_document(store: Store, key: str, result_sha256: str | None) -> dict[str, Any]:
+    """Read a `result.json`. Its hash is that of its meaning and not of its bytes, so the store cannot check it."""
+    return checked_document(key, store.backend.get(key), result_sha256)
+
+
+def checked_document(key: str, content: bytes, result_sha256: str | None) -> dict[str, Any]:
+    document = parsed(key, content)
+    if digest(document) != result_sha256:
+        raise DamagedError(key)
+    require_known(document["format_version"], "the result")
+    return document
+
+
+def listed_in(document: dict[str, Any]) -> dict[str, str | None]:
+    """The other objects of a result, by their paths in its folder, each with its SHA-256.
+
+    Earlier releases kept none for figures.
+    """
+    tables = {f"tables/{name}.parquet": table["sha256"] for name, table in document["tables"].items()}
+    hashes = document.get("figure_sha256", {})
+    return tables | {f"figures/{name}.json": hashes.get(name) for name in document["figures"]}
+
+
+def parsed(key: str, content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except ValueError:
+        raise DamagedError(key) from None
+
+
+@contextmanager
+def _as_loss_of(job: Job) -> Iterator[None]:
+    try:
+        yield
+    except LostError as error:
+        raise LostError(f"the result of {job.id} is lost: {error}; submit its request again to compute it") from None
 
 
 def _json(document: Any) -> bytes:

@@ -39,10 +39,9 @@ _FIND_MINE = select(Task.id).join(Job).where(*_IS_MINE, is_one_of(Job.state, _AC
 _COUNT_SHARD = (
     update(Job)
     .where(Job.id == bindparam("job"))
-    .values(shards_done=Job.shards_done + 1, work_seconds=Job.work_seconds + bindparam("seconds"))
+    .values(shards_done=Job.shards_done + 1, work_seconds=Job.work_seconds + bindparam("seconds"), error=None)
     .returning(Job.shards_done == Job.shards)
 )
-_ANY_TWIN = select(Job.id).filter_by(fingerprint=bindparam("fingerprint"), state=JobState.SUCCEEDED).limit(1)
 
 
 class StaleClaimError(Exception):
@@ -106,7 +105,7 @@ class Tasks:
 
     def split(self, claim: Claim, shards: int, **job_values: Any) -> None:
         with self.as_holder(claim, state=TaskState.DONE) as session:
-            change_job(session, claim.job_id, _ACTIVE, shards=shards, **job_values)
+            change_job(session, claim.job_id, _ACTIVE, shards=shards, error=None, **job_values)
             for index in range(shards):
                 state = TaskState.READY if index < _SHARDS_IN_QUEUE else TaskState.HELD
                 session.add(Task(job_id=claim.job_id, stage=Stage.SHARD, shard=index, state=state))
@@ -125,8 +124,6 @@ class Tasks:
     def reuse_result(self, claim: Claim, fingerprint: str, provenance: dict[str, Any]) -> bool:
         """End the job with the result of an identical earlier one, if there is one."""
         is_twin = (Job.fingerprint == fingerprint, Job.state == JobState.SUCCEEDED)
-        if not self._database.rows(_ANY_TWIN, {"fingerprint": fingerprint}):
-            return False
         twins = select(Job).where(*is_twin).order_by(Job.number).limit(1)
         with self.as_holder(claim, state=TaskState.RUNNING) as session:
             # Locked, so that it cannot be deleted and its objects collected before they have a new owner.

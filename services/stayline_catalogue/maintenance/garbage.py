@@ -12,10 +12,12 @@ from stayline_catalogue.database.connection import lock
 from stayline_catalogue.database.identity import is_own_store
 from stayline_catalogue.database.records import UNFINISHED, Dataset, Hold, Job
 from stayline_catalogue.errors import ConflictError
-from stayline_catalogue.stores.base import Stored
+from stayline_catalogue.stores.backend import Stored
+from stayline_catalogue.stores.base import CHECKSUMS
 from stayline_catalogue.stores.holds import COLLECTING, EVERYTHING, drop_forgotten
 
-FOLDERS = ("originals", "datasets", "results", "samples", "parts")
+FOLDERS = ("originals", "datasets", "results", "samples", "parts", CHECKSUMS)
+"""Checksums go with their object. They come last here, for those whose object has gone in another way."""
 
 
 def collect(catalogue: Catalogue, folders: Iterable[str] = FOLDERS, *, dry_run: bool = False) -> Iterator[Stored]:
@@ -29,16 +31,18 @@ def collect(catalogue: Catalogue, folders: Iterable[str] = FOLDERS, *, dry_run: 
     drop_forgotten(database)
     for folder in folders:
         for item in catalogue.store.under(folder):
+            key = item.key.removeprefix(f"{CHECKSUMS}/")
             with database.read() as session:
-                if is_needed(session, item.key):
+                if is_needed(session, key):
                     continue
             with database.write() as session:
                 lock(session, COLLECTING)
-                if is_needed(session, item.key):
+                if is_needed(session, key):
                     continue
                 if not dry_run:
-                    catalogue.store.delete(item.key)
-            yield item
+                    catalogue.store.delete(key)
+            if key == item.key:
+                yield item
 
 
 def is_needed(session: Session, key: str) -> bool:

@@ -2,9 +2,9 @@
 
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores.base import Store
-from stayline_catalogue.stores.folder import FolderStore
-from stayline_catalogue.stores.s3 import S3Store
+from stayline_catalogue.stores.folder import FolderBackend
+from stayline_catalogue.stores.s3 import S3Backend
 
 
 def open_store(settings: Settings) -> Store:
-    return S3Store(settings) if settings.s3_endpoint else FolderStore(settings.data_dir / "objects")
+    return Store(S3Backend(settings) if settings.s3_endpoint else FolderBackend(settings.data_dir / "objects"))

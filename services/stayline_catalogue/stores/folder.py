@@ -1,6 +1,6 @@
 """An object store in a local folder."""
 
-import io
+import errno
 import os
 import secrets
 import shutil
@@ -8,16 +8,16 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
 
-from stayline_catalogue.errors import UnavailableError
-from stayline_catalogue.stores.base import Store, Stored, checked, missing
+from stayline_catalogue.errors import DamagedError, MissingError, RefusedError, UnavailableError
+from stayline_catalogue.stores.backend import Backend, Ranges, Stored, checked
 
 _ABANDONED_SECONDS = 86_400
 """A draft this old was left by a process that died, and is removed."""
+_REFUSALS = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 
-class FolderStore(Store):
+class FolderBackend(Backend):
     def __init__(self, root: Path) -> None:
         self._root = root.resolve()
 
@@ -31,20 +31,29 @@ class FolderStore(Store):
         with _disk():
             target.parent.mkdir(parents=True, exist_ok=True)
             try:
-                with content.open("rb") if isinstance(content, Path) else io.BytesIO(content) as source:
-                    _write_durably(source, draft)
+                _write_durably(content, draft)
                 draft.replace(target)
             finally:
                 draft.unlink(missing_ok=True)
             for folder in target.parents[: key.count("/") + 1]:
                 _sync(folder)
 
-    def open(self, key: str) -> IO[bytes]:
+    def open(self, key: str) -> Ranges:
         with _disk():
             try:
-                return (self._root / checked(key)).open("rb")
+                file = (self._root / checked(key)).open("rb")
             except (FileNotFoundError, IsADirectoryError):
-                raise missing(key) from None
+                raise MissingError(key) from None
+
+        def read(start: int, count: int) -> bytes:
+            try:
+                file.seek(start)
+                return file.read(count)
+            except OSError as error:
+                # This is how a bad sector shows, and a file system's own checksum that fails.
+                raise (DamagedError(key) if error.errno == errno.EIO else _unusable(error)) from error
+
+        return Ranges(os.fstat(file.fileno()).st_size, read, file.close)
 
     def under(self, prefix: str) -> Iterator[Stored]:
         for folder, _, names in os.walk(self._root / checked(prefix)):
@@ -65,10 +74,13 @@ class FolderStore(Store):
                 folder.rmdir()
 
 
-def _write_durably(source: IO[bytes], path: Path) -> None:
-    with path.open("wb") as file:
-        shutil.copyfileobj(source, file, 2**20)
-        file.flush()
+def _write_durably(content: bytes | Path, path: Path) -> None:
+    if isinstance(content, Path):
+        shutil.copyfile(content, path)
+    with path.open("ab") as file:
+        if isinstance(content, bytes):
+            file.write(content)
+            file.flush()
         os.fsync(file.fileno())
 
 
@@ -87,4 +99,10 @@ def _disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise UnavailableError(f"the object store cannot be used: {error.strerror}") from error
+        raise _unusable(error) from error
+
+
+def _unusable(error: OSError) -> UnavailableError:
+    if error.errno in _REFUSALS:
+        return RefusedError(f"the object store refuses: {error.strerror}")
+    return UnavailableError(f"the object store cannot be used: {error.strerror}")

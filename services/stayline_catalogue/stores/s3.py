@@ -1,131 +1,101 @@
 """An object store in an S3 bucket."""
 
 import io
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
-from typing import IO, Any
-from urllib.parse import urlsplit
 
-import certifi
-import urllib3
 from minio import Minio
-from minio.error import MinioException, S3Error
+from minio.datatypes import Object
+from minio.error import S3Error
 
-from stayline_catalogue.errors import UnavailableError
+from stayline_catalogue.errors import MissingError
 from stayline_catalogue.settings import Settings
-from stayline_catalogue.stores.base import Store, Stored, checked, missing
+from stayline_catalogue.stores.backend import Backend, Ranges, Stored, checked
+from stayline_catalogue.stores.s3_client import S3Client
 
-_READ_AHEAD = 2**20
-"""The least bytes that a read fetches. More costs bandwidth and saves requests."""
+_FIRST_BYTES = 2**16
+"""Opening an object fetches this much of it, so that most objects take a single request."""
 
 
-class S3Store(Store):
+class S3Backend(Backend):
+    read_ahead = 2**20
+
     def __init__(self, settings: Settings) -> None:
-        endpoint = urlsplit(settings.s3_endpoint or "")
-        # The SDK's own pool would wait half an hour for a server that is away.
-        pool = urllib3.PoolManager(
-            maxsize=40,
-            timeout=urllib3.Timeout(connect=3, read=30),
-            retries=urllib3.Retry(total=2, backoff_factor=0.2, status_forcelist=[500, 502, 503, 504]),
-            ca_certs=os.environ.get("SSL_CERT_FILE") or certifi.where(),
-        )
         self._bucket = settings.s3_bucket
-        self._client = Minio(
-            endpoint.netloc,
-            access_key=settings.s3_access_key,
-            secret_key=settings.s3_secret_key.get_secret_value(),
-            secure=endpoint.scheme == "https",
-            region=settings.s3_region,
-            http_client=pool,
-        )
+        self._client = S3Client(settings)
 
     def prepare(self) -> None:
-        with _network():
-            if not self._client.bucket_exists(self._bucket):
+        def exists(sdk: Minio) -> bool:
+            # A listing, because the answer to HEAD has no body to say why it is refused.
+            try:
+                next(sdk.list_objects(self._bucket, "nothing/"), None)
+            except S3Error as error:
+                if error.code == "NoSuchBucket":
+                    return False
+                raise
+            return True
+
+        def create_if_absent(sdk: Minio) -> None:
+            if not exists(sdk):
                 try:
-                    self._client.make_bucket(self._bucket)
+                    sdk.make_bucket(self._bucket)
                 except S3Error:
                     # Another process that is starting may have made it first.
-                    if not self._client.bucket_exists(self._bucket):
+                    if not exists(sdk):
                         raise
 
-    def put(self, key: str, content: bytes | Path) -> None:
-        with _network():
-            if isinstance(content, Path):
-                self._client.fput_object(self._bucket, checked(key), str(content))
-            else:
-                self._client.put_object(self._bucket, checked(key), io.BytesIO(content), len(content))
+        self._client.call(create_if_absent)
 
-    def open(self, key: str) -> IO[bytes]:
-        with _network(key):
-            size = self._client.stat_object(self._bucket, checked(key)).size or 0
-        return io.BufferedReader(_RangeReader(size, lambda start, count: self._read(key, start, count)), _READ_AHEAD)
+    def put(self, key: str, content: bytes | Path) -> None:
+        checked(key)
+        if isinstance(content, Path):
+            self._client.call(lambda sdk: sdk.fput_object(self._bucket, key, str(content)))
+        else:
+            self._client.call(lambda sdk: sdk.put_object(self._bucket, key, io.BytesIO(content), len(content)))
+
+    def open(self, key: str) -> Ranges:
+        first, size = self._read(checked(key), 0, _FIRST_BYTES)
+
+        def read(start: int, count: int) -> bytes:
+            return first[start : start + count] if start + count <= len(first) else self._read(key, start, count)[0]
+
+        return Ranges(size, read, close=lambda: None)
 
     def get(self, key: str) -> bytes:
-        return self._read(checked(key), 0, 0)
+        return self._read(checked(key), 0, 0)[0]
 
-    def _read(self, key: str, start: int, count: int) -> bytes:
-        """Read `count` bytes from `start`, or the whole object if `count` is 0."""
-        with _network(key):
-            response = self._client.get_object(self._bucket, key, start, count)
+    def _read(self, key: str, start: int, count: int) -> tuple[bytes, int]:
+        """Return `count` bytes from `start`, or all of them if `count` is 0, and the size of the object."""
+
+        def read(sdk: Minio) -> tuple[bytes, int]:
             try:
-                return response.read()
+                response = sdk.get_object(self._bucket, key, start, count)
+            except S3Error as error:
+                if error.code == "NoSuchKey":
+                    raise MissingError(key) from None
+                if error.code == "InvalidRange":
+                    return b"", 0
+                raise
+            try:
+                content = response.read()
             finally:
                 response.close()
                 response.release_conn()
+            return content, int(response.headers.get("Content-Range", "").partition("/")[2] or len(content))
+
+        return self._client.call(read)
 
     def under(self, prefix: str) -> Iterator[Stored]:
-        with _network():
-            for item in self._client.list_objects(self._bucket, f"{checked(prefix)}/", recursive=True):
+        def begin(sdk: Minio) -> Iterator[Object]:
+            items = sdk.list_objects(self._bucket, f"{checked(prefix)}/", recursive=True)
+            # The first page is fetched here, where a wrong region or an old session is put right.
+            return chain(list(islice(items, 1)), items)
+
+        with self._client.explaining():
+            for item in self._client.call(begin):
                 if not item.is_dir:
                     yield Stored(str(item.object_name), item.size or 0)
 
     def delete(self, key: str) -> None:
-        with _network():
-            self._client.remove_object(self._bucket, checked(key))
-
-
-class _RangeReader(io.RawIOBase):
-    """Fetches only the bytes asked for, so that one row group of a large Parquet object can be read alone."""
-
-    def __init__(self, size: int, fetch: Callable[[int, int], bytes]) -> None:
-        self._size = size
-        self._fetch = fetch
-        self._position = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._size}[whence]
-        return self._position
-
-    def _take(self, most: int) -> bytes:
-        count = min(most, self._size - self._position)
-        content = self._fetch(self._position, count) if count > 0 else b""
-        self._position += len(content)
-        return content
-
-    def readall(self) -> bytes:
-        return self._take(self._size)
-
-    def readinto(self, buffer: Any) -> int:
-        content = self._take(len(buffer))
-        buffer[: len(content)] = content
-        return len(content)
-
-
-@contextmanager
-def _network(key: str = "") -> Iterator[None]:
-    try:
-        yield
-    except (MinioException, urllib3.exceptions.HTTPError) as error:
-        cause = error.code if isinstance(error, S3Error) else "no answer"
-        if key and cause == "NoSuchKey":
-            raise missing(key) from None
-        raise UnavailableError(f"the object store cannot be used: {cause}") from error
+        self._client.call(lambda sdk: sdk.remove_object(self._bucket, checked(key)))

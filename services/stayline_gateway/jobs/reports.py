@@ -11,6 +11,7 @@ from stayline.reports.description import Description
 from stayline.reports.report import POLICY, Report, Source
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Dataset, Job
+from stayline_catalogue.errors import LostError
 from stayline_gateway.common import CatalogueDep
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"])
@@ -48,11 +49,13 @@ def _sources(catalogue: Catalogue, job: Job) -> list[Source]:
 
 def _of_job(catalogue: Catalogue, job_id: str) -> Source:
     job = catalogue.jobs.get(job_id, with_params=True)
-    document = catalogue.results.document(job)
+    title = f"{_description(job.kind).title}, {job.id}"
+    try:
+        document = catalogue.results.document(job)
+    except LostError:
+        return Source(title, ["Its result is lost, so only its request is shown."], [*sheets.of_params(job.params)])
     found = sheets.of_summary(_passed_on(document["summary"]), {})
-    return Source(
-        f"{_description(job.kind).title}, {job.id}", [document["answer"]], [*sheets.of_params(job.params), *found]
-    )
+    return Source(title, [document["answer"]], [*sheets.of_params(job.params), *found])
 
 
 def _passed_on(summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from alembic import op
 from stayline_catalogue.database.records import Record
 
 revision = "9"
-down_revision = "7"
+down_revision = "8"
 
 
 def upgrade() -> None:
