@@ -76,7 +76,7 @@ class Database:
         with self._reachable(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
-    def rows(self, query: Executable, values: Mapping[str, Any] | None = None) -> Sequence[Row[Any]]:
+    def rows(self, query: Executable, values: Mapping[str, Any] | None = None) -> Sequence[Row[*tuple[Any, ...]]]:
         """Run one statement without a transaction, which takes a third of the round trips."""
         with self._reachable(), self.engine.connect() as connection:
             return connection.execute(query, values).all()

@@ -124,7 +124,9 @@ def inventory(database: Database) -> Iterator[Needed]:
             yield Needed(f"{result_key}/{path}", sha256, f"{what} of {job_id}")
 
 
-def _each(database: Database, key: InstrumentedAttribute[Any], query: Select[*tuple[Any, ...]]) -> Iterator[Row[Any]]:
+def _each(
+    database: Database, key: InstrumentedAttribute[Any], query: Select[*tuple[Any, ...]]
+) -> Iterator[Row[*tuple[Any, ...]]]:
     """A row for each value of `key`, which is the query's first column."""
     last = ""
     while rows := database.rows(query.where(key > last).group_by(key).order_by(key).limit(_AT_ONCE)):

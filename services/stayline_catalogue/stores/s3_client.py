@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import certifi
 import urllib3
 from minio import Minio
-from minio.credentials import StaticProvider
+from minio.credentials.providers import StaticProvider
 from minio.error import MinioException, S3Error
 
 from stayline_catalogue.errors import RefusedError, UnavailableError

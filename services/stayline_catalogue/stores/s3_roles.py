@@ -6,7 +6,8 @@ import threading
 from xml.etree.ElementTree import ParseError
 
 import urllib3
-from minio.credentials import Credentials, EnvAWSProvider, IamAwsProvider, Provider
+from minio.credentials.credentials import Credentials
+from minio.credentials.providers import EnvAWSProvider, IamAwsProvider, Provider
 
 from stayline_catalogue.errors import RefusedError, UnavailableError
 
