@@ -12,6 +12,7 @@ import pytest
 
 import stayline
 from stayline import examples
+from stayline.engine.references import ChannelRef
 from stayline.registry import ANALYSES
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.settings import Settings
@@ -143,7 +144,7 @@ def test_a_lost_snapshot_of_a_channel_is_made_again(client, objects):
     client.put_channel("snapped", sample_rate_hz=1, field=DETAIL)
     client.wait(client.feed("snapped", start="2026-01-01T00:00:00Z", values=[0, 91.3, 0, 71.7, 0])["id"])
     with closing(Catalogue(Settings(data_dir=objects.parent))) as catalogue:
-        snapshot = catalogue.channels.snapshot("snapped")
+        snapshot = catalogue.channels.snapshot(ChannelRef(channel="snapped"))
     flip(objects / f"datasets/{snapshot.content_sha256}.parquet")
     result = client.run("damage.assess", {"channel": "snapped", "field": DETAIL})
     assert result["summary"]["max_range"] == pytest.approx(91.3, rel=0.01)
