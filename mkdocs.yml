@@ -45,6 +45,7 @@ nav:
       - api.md
       - watch.md
       - operations.md
+      - storage.md
   - Reference:
       - reference/kinds.md
       - reference/library.md

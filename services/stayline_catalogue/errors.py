@@ -29,6 +29,15 @@ class RefusedError(UnavailableError):
     code = "store_refused"
 
 
+class UnreadableError(UnavailableError):
+    """The store answers, and fails on one object. So does a server that has just started, or whose disk is damaged."""
+
+    code = "unreadable_object"
+
+    def __init__(self, key: str) -> None:
+        super().__init__(f"the object store fails to read {key}; if that lasts, run `stayline verify --repair`")
+
+
 class QueueFullError(StaylineError):
     code = "queue_full"
 

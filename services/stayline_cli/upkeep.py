@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -55,14 +55,16 @@ def verify(
 ) -> None:
     """Read every stored object, and list those that are damaged or missing. Safe while the service runs."""
     from stayline_catalogue.database.identity import is_own_store
+    from stayline_catalogue.errors import UnreadableError
     from stayline_catalogue.maintenance import verification
     from stayline_catalogue.maintenance.repairs import Repairs
     from stayline_catalogue.maintenance.verification import Verdict
 
     counts = Counter[Verdict]()
     with opened(data_dir) as catalogue:
-        if not is_own_store(catalogue.database, catalogue.store):
-            print("This store has the mark of another database; check the settings.")
+        with suppress(UnreadableError):
+            if not is_own_store(catalogue.database, catalogue.store):
+                print("This store has the mark of another database; check the settings.")
         repairs = Repairs(catalogue, backup) if repair or backup else None
         for finding in verification.verify(catalogue, repairs):
             counts[finding.verdict] += 1

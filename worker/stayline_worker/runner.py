@@ -13,7 +13,7 @@ from stayline.engine.analysis import Analysis, Part
 from stayline.registry import analysis_of
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Job, JobState, Stage
-from stayline_catalogue.errors import ConflictError, RefusedError, UnavailableError, is_lack_of_space
+from stayline_catalogue.errors import ConflictError, RefusedError, UnavailableError, UnreadableError, is_lack_of_space
 from stayline_catalogue.jobs.inputs import StoredInputs, provenance_of
 from stayline_catalogue.jobs.losses import has_whole_twin, parts_of
 from stayline_catalogue.jobs.refusals import report_refusal
@@ -72,7 +72,7 @@ class Runner:
             raise
         except Exception as error:
             self._forget(claim.job_id)
-            if isinstance(error, RefusedError):
+            if isinstance(error, RefusedError | UnreadableError):
                 self._retry_while_unavailable(partial(report_refusal, self._tasks, claim, error))
             elif isinstance(error, UnavailableError) or is_lack_of_space(error):
                 log.warning("must be tried again: %s", error)

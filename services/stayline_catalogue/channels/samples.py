@@ -1,18 +1,22 @@
-"""The samples themselves, which stay in the store as they came."""
+"""The samples themselves, which stay in the store as they came. A key holds its table's SHA-256, which reads check."""
 
 import hashlib
 import io
 from bisect import bisect_right
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from sqlalchemy import func, select
 
 from stayline.numerics.hazard import Floats
 from stayline.tables.sources import ParquetSource, Source
+from stayline_catalogue.channels.records import Channel, SegmentRow
 from stayline_catalogue.channels.segments import Segment
 from stayline_catalogue.database.connection import Database
+from stayline_catalogue.errors import LostError
 from stayline_catalogue.stores.base import Store
 from stayline_catalogue.stores.formats import read_parquet, write_parquet
 from stayline_catalogue.stores.holds import hold
@@ -70,7 +74,7 @@ class Samples:
         if table is None:
             if len(self._tables) >= _TABLES_KEPT_OPEN:
                 self._tables.pop(next(iter(self._tables))).closing.close()
-            with ExitStack() as closing:
+            with self._explaining_loss(key), ExitStack() as closing:
                 source = read_parquet(closing.enter_context(self._store.open(key)))
                 table = _OpenTable(source, source.sections(1), closing.pop_all())
         self._tables[key] = table
@@ -80,7 +84,29 @@ class Samples:
         """One column of a row group. The last is kept, since a batch with many gaps has many segments in each."""
         name = (key, column, group.rows_before)
         if self._last_group is None or self._last_group[0] != name:
-            parts = [batch[0].to_numpy(zero_copy_only=False) for batch in group.batches([column])]
+            with self._explaining_loss(key):
+                parts = [batch[0].to_numpy(zero_copy_only=False) for batch in group.batches([column])]
             values = parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
             self._last_group = (name, values.astype(float, copy=False))
         return self._last_group[1]
+
+    @contextmanager
+    def _explaining_loss(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except LostError as error:
+            raise LostError(f"samples are lost: {error}; {remedy_for(self._database, key)}") from None
+
+
+def remedy_for(database: Database, key: str) -> str:
+    """What brings back a lost table of samples. Where a channel has counted it, this says which batch it was."""
+    if not key.startswith("samples/"):
+        return "`stayline verify --repair` may rebuild their dataset from its original"
+    spans = select(Channel, func.min(SegmentRow.first), func.max(SegmentRow.end)).join(SegmentRow)
+    with database.read() as session:
+        found = session.execute(spans.where(SegmentRow.key == key).group_by(Channel.number).limit(1)).first()
+    if found is None:
+        return "send the batch again"
+    channel, first, end = found
+    period = f"from {channel.grid.time(first).isoformat()} to {channel.grid.time(end).isoformat()}"
+    return f"send {channel.name!r} its batch {period} again, or run `stayline verify --backup FOLDER`"

@@ -1,10 +1,12 @@
 """A database and its store carry the same random mark. With the wrong database, every object would seem an orphan."""
 
+from contextlib import suppress
+
 from sqlalchemy import select
 
 from stayline_catalogue.database.connection import Database, lock
 from stayline_catalogue.database.records import Identity, new_id
-from stayline_catalogue.errors import FormatError
+from stayline_catalogue.errors import FormatError, UnreadableError
 from stayline_catalogue.stores.base import Store
 
 _KEY = "catalogue-id"
@@ -17,8 +19,10 @@ def mark_store(database: Database, store: Store) -> None:
         if (mark := session.scalar(select(Identity.id))) is None:
             mark = new_id("catalogue")
             session.add(Identity(id=mark))
-    if _mark_of(store) is None:
-        store.put(_KEY, mark.encode())
+    # A mark that cannot be read may be another database's. It stays, and stops nothing but the collecting of objects.
+    with suppress(UnreadableError):
+        if _mark_of(store) is None:
+            store.put(_KEY, mark.encode())
 
 
 def is_own_store(database: Database, store: Store) -> bool:

@@ -16,7 +16,7 @@ from stayline.tables.kinds import Kind
 from stayline_catalogue.database.connection import Database, lock
 from stayline_catalogue.database.records import Dataset, DatasetTag, new_id
 from stayline_catalogue.datasets.uploads import Upload
-from stayline_catalogue.errors import LostError, NotFoundError
+from stayline_catalogue.errors import LostError, NotFoundError, UnreadableError
 from stayline_catalogue.stores.base import Store
 from stayline_catalogue.stores.holds import holding
 
@@ -58,7 +58,7 @@ class Datasets:
                 return self.add(upload, name)
             try:
                 self._store.verify(table_key(found))
-            except LostError:
+            except (LostError, UnreadableError):
                 self._put(found, upload)
             return found
 

@@ -9,7 +9,7 @@ from sqlalchemy import bindparam, select, update
 from stayline.engine.analysis import Analysis, Part
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Job, JobState
-from stayline_catalogue.errors import LostError
+from stayline_catalogue.errors import LostError, UnreadableError
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +28,9 @@ def has_whole_twin(catalogue: Catalogue, fingerprint: str) -> bool:
         try:
             catalogue.results.require_whole(result_key, result_sha256)
             return True
+        except UnreadableError as error:
+            log.error("an earlier result is not reused: %s", error)
+            return False
         except LostError as error:
             log.error("an earlier result is lost, and is not reused: %s", error)
             with catalogue.database.write() as session:
@@ -40,7 +43,7 @@ def parts_of(catalogue: Catalogue, job_id: str, analysis: Analysis[Any]) -> Iter
     for shard, key in enumerate(catalogue.tasks.part_keys(job_id)):
         try:
             part = catalogue.results.part(key)
-        except LostError as error:
+        except (LostError, UnreadableError) as error:
             log.error("shard %d is computed again: %s", shard, error)
             part = analysis.shard(shard)
         yield part

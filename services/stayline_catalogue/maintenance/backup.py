@@ -15,7 +15,7 @@ from stayline.core.errors import InputError
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.connection import SQLITE_FILE, Database
 from stayline_catalogue.database.records import Hold, Identity, Job, JobState, Record, Stage, Task
-from stayline_catalogue.errors import ConflictError, FormatError, LostError, MissingError
+from stayline_catalogue.errors import ConflictError, FormatError, LostError, MissingError, UnreadableError
 from stayline_catalogue.maintenance.inventory import Needed, inventory
 from stayline_catalogue.observability.counters import Counter
 from stayline_catalogue.settings import Settings
@@ -38,7 +38,7 @@ _COPY_ROWS = 200
 class Copied(NamedTuple):
     objects: int
     lost: list[Needed]
-    """What the records need and was left out, because it was damaged or missing."""
+    """What the records need and was left out, because it was damaged, missing or unreadable."""
 
 
 def back_up(catalogue: Catalogue, folder: Path) -> Copied:
@@ -53,7 +53,7 @@ def back_up(catalogue: Catalogue, folder: Path) -> Copied:
         for item in inventory(copy):
             try:
                 hashes[item.key] = _save(item, catalogue.store, file_in(folder, item.key))
-            except LostError:
+            except (LostError, UnreadableError):
                 lost.append(item)
     # Last, so that a backup that was cut short is not taken for a whole one.
     records = Checksums.of(folder / SQLITE_FILE).sha256

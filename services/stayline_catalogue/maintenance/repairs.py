@@ -9,10 +9,11 @@ from sqlalchemy import select, update
 
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.records import SegmentRow
+from stayline_catalogue.channels.samples import remedy_for
 from stayline_catalogue.database.records import Dataset, Job
 from stayline_catalogue.datasets.datasets import original_key, table_key
 from stayline_catalogue.datasets.rebuilding import rebuilt
-from stayline_catalogue.errors import LostError
+from stayline_catalogue.errors import LostError, UnreadableError
 from stayline_catalogue.maintenance.backup import file_in, read_manifest
 from stayline_catalogue.maintenance.inventory import Needed
 from stayline_catalogue.stores.checksums import Checksums
@@ -20,7 +21,6 @@ from stayline_catalogue.stores.holds import holding
 
 _REMEDIES = {
     "originals": "upload the file again, or give a backup",
-    "samples": "send the same batch again, or give a backup",
     "results": "submit its request again and then repair, or give a backup",
 }
 
@@ -41,13 +41,15 @@ class Repairs:
         with TemporaryDirectory(dir=self._scratch) as folder:
             file = Path(folder, "upload")
             for key in self._equals(item):
-                with suppress(LostError):
+                with suppress(LostError, UnreadableError):
                     replace(item, key=key).download(self._store, file)
                     item.upload(file, self._store)
                     return f"its equal, {key}"
             if item.key.startswith("datasets/"):
                 self._rebuild(item, file)
                 return "its original"
+        if item.key.startswith("samples/"):
+            raise LostError(remedy_for(self._database, item.key))
         raise LostError(_REMEDIES.get(item.key.split("/")[0], "give a backup"))
 
     def _from_backup(self, item: Needed) -> bool:
@@ -83,7 +85,7 @@ class Repairs:
         for dataset in datasets:
             try:
                 Needed(original_key(dataset), dataset.sha256, "").download(self._store, file)
-            except LostError:
+            except (LostError, UnreadableError):
                 failure = LostError("its original is lost too; upload the file again, or give a backup")
                 continue
             try:

@@ -14,7 +14,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import IO, cast
 
-from stayline_catalogue.errors import DamagedError, LostError, RefusedError, UnavailableError
+from stayline_catalogue.errors import DamagedError, LostError, RefusedError, UnavailableError, UnreadableError
 from stayline_catalogue.stores.backend import Backend, Ranges, Stored
 from stayline_catalogue.stores.checksums import PIECE_BYTES, Checksums, VerifiedFile
 
@@ -132,6 +132,11 @@ class Store:
             checksums = Checksums.from_bytes(self.backend.get(f"{CHECKSUMS}/{key}"))
         except LostError:
             return None
+        except UnreadableError:
+            # They can be made again only if something else says what the object should be.
+            if sha256:
+                return None
+            raise
         return checksums if checksums and sha256 in (None, checksums.sha256) else None
 
 

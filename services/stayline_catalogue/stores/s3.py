@@ -8,8 +8,9 @@ from pathlib import Path
 from minio import Minio
 from minio.datatypes import Object
 from minio.error import S3Error
+from urllib3.exceptions import ProtocolError
 
-from stayline_catalogue.errors import MissingError
+from stayline_catalogue.errors import MissingError, UnavailableError, UnreadableError
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores.backend import Backend, Ranges, Stored, checked
 from stayline_catalogue.stores.s3_client import S3Client
@@ -84,7 +85,12 @@ class S3Backend(Backend):
                 response.release_conn()
             return content, int(response.headers.get("Content-Range", "").partition("/")[2] or len(content))
 
-        return self._client.call(read)
+        try:
+            return self._client.call(read)
+        except UnavailableError as error:
+            if _failed_within(error.__cause__):
+                raise UnreadableError(key) from error
+            raise
 
     def under(self, prefix: str) -> Iterator[Stored]:
         def begin(sdk: Minio) -> Iterator[Object]:
@@ -99,3 +105,8 @@ class S3Backend(Backend):
 
     def delete(self, key: str) -> None:
         self._client.call(lambda sdk: sdk.remove_object(self._bucket, checked(key)))
+
+
+def _failed_within(cause: BaseException | None) -> bool:
+    """Whether the server took the request and then failed. SeaweedFS breaks off its answer if a checksum is wrong."""
+    return isinstance(cause, ProtocolError) or (isinstance(cause, S3Error) and cause.response.status == 500)

@@ -59,6 +59,7 @@ class JobView(View):
     shards: int
     """How many pieces it was split into; 0 if it runs whole or has not started."""
     error: JobError | None
+    """Why it failed. On a running job, the fault of the store that holds it up."""
     labels: dict[str, str]
     created_at: datetime
     started_at: datetime | None

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 import tarfile
 from collections import Counter
@@ -243,6 +244,13 @@ def test_a_backup_leaves_out_what_is_damaged_and_an_earlier_one_repairs_everythi
     mended = losses(catalogue, Repairs(catalogue, tmp_path / "before"))
     assert Counter(found.remark for found in mended.values()) == {"from the backup": 10}
     assert not losses(catalogue)
+
+
+def test_lost_samples_are_named_by_their_channel_and_their_times(opener):
+    catalogue = opener("old", "format-2")
+    flip(one(catalogue, "samples/*"))
+    (found,) = losses(catalogue, Repairs(catalogue)).values()
+    assert re.search(r"^Damaged: samples of the channel ('.+'), .* send \1 its batch from 20.+ to 20", str(found))
 
 
 def test_damage_that_an_earlier_release_backed_up_is_not_restored(opener, tmp_path):

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 from contextlib import closing
 
 import httpx
@@ -123,20 +124,32 @@ def test_a_damaged_part_is_computed_again_by_the_merge(client, objects):
     assert client.result(job)["summary"] == stayline.run("tendon.life", cable).summary
 
 
-def test_damaged_samples_are_not_compared_with_and_sending_them_again_mends_them(client, objects):
-    values = np.random.default_rng(1802).normal(0, 40, 500)
+@pytest.mark.parametrize("harm", [flip, remove])
+def test_lost_samples_are_used_for_nothing_and_sending_them_again_mends_them(client, http, objects, harm):
+    values = np.random.default_rng(next(_LENGTHS)).normal(0, 40, 500)
+    here = "/v1/channels/damaged"
+    whole = {"start": "2026-01-01T00:00:00Z", "end": "2026-01-02T00:00:00Z"}
     client.put_channel("damaged", sample_rate_hz=1, field=DETAIL)
     before = set(objects.glob("samples/*"))
-    client.wait(client.feed("damaged", start="2026-01-01T00:00:00Z", values=values)["id"])
+    client.wait(client.feed("damaged", start=whole["start"], values=values)["id"])
     (file,) = set(objects.glob("samples/*")) - before
-    flip(file)
-    overlap = {"start": "2026-01-01T00:00:00Z", "values": [*values, 1.0]}
-    with pytest.raises(JobFailedError) as raised:
+    harm(file)
+    remedy = "send 'damaged' its batch from 2026-01-01T00:00:00+00:00 to 2026-01-01T00:08:20+00:00 again"
+
+    for path, form in (("samples", {"format": "csv"}), ("samples", {"format": "parquet"}), ("period", {})):
+        assert_lost(answer := http.get(f"{here}/{path}", params=whole | form))
+        assert remedy in answer.json()["detail"]
+    overlap = {"start": whole["start"], "values": [*values, 1.0]}
+    with pytest.raises(JobFailedError, match=re.escape(remedy)):
         client.wait(client.feed("damaged", **overlap)["id"])
-    assert raised.value.code == "lost"
-    client.wait(client.feed("damaged", start="2026-01-01T00:00:00Z", values=values)["id"])
+    exclusion = {"start": whole["start"], "end": "2026-01-01T00:01:00Z", "reason": "a test of the gauge"}
+    http.post(f"{here}/exclusions", json=exclusion).raise_for_status()
+    until(lambda: remedy in str([warning["message"] for warning in client.channel("damaged")["warnings"]]))
+
+    client.wait(client.feed("damaged", start=whole["start"], values=values)["id"])
     client.wait(client.feed("damaged", **overlap)["id"])
-    assert client.channel("damaged")["samples"] == 501
+    fetched = http.get(f"{here}/samples", params=whole | {"format": "parquet"}).content
+    assert pq.read_table(io.BytesIO(fetched))["value"].to_pylist() == overlap["values"]
     client.delete_channel("damaged")
 
 

@@ -10,12 +10,30 @@ from sqlalchemy import update
 from stayline.registry import ANALYSES
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Job, now
+from stayline_catalogue.maintenance.backup import back_up
 from stayline_catalogue.settings import Settings
 from stayline_client import JobFailedError
 from tests.aws import error, standing_in
 from tests.processes import until, up
 
 SHORT = ANALYSES["sn.kitagawa"].example
+
+
+def check_that_an_unreadable_object_holds_up_only_its_readers(aws, client, catalogue):
+    dataset = client.upload(b"stress\n0\n90\n0\n", "signal")
+    params = SHORT | {"cycles": 1234567}
+    earlier = client.wait(client.submit("sn.kitagawa", params)["id"])["id"]
+    rotten = (f"results/{earlier}", "datasets/", "catalogue-id")
+    aws.always["get"] = lambda request: request.key.startswith(rotten) and error(500, "InternalError")
+    catalogue.prepare()
+    assert client.run("sn.kitagawa", params)["provenance"]["reused_from"] is None
+    reader = client.submit("load.rainflow", {"signal": {"dataset": dataset["id"]}})["id"]
+    shown = until(lambda: client.job(reader)["error"])
+    assert (shown["code"], dataset["content_sha256"] in shown["message"]) == ("unreadable_object", True)
+    assert client.is_ready()
+    assert len(back_up(catalogue, catalogue.settings.data_dir / "backup").lost) == 2
+    aws.always.clear()
+    assert client.wait(reader, timeout=60)["error"] is None
 
 
 def test_a_refusal_shows_on_the_job_in_readyz_and_in_the_log_until_it_is_lifted(tmp_path, capfd):
@@ -50,6 +68,9 @@ def test_a_refusal_shows_on_the_job_in_readyz_and_in_the_log_until_it_is_lifted(
         assert [client.wait(job, timeout=60)["error"] for job in (patient, batch)] == [None, None]
         assert client.channel("deck")["samples"] == 3
         assert client.is_ready()
+
+        # Here, to save the start of another service.
+        check_that_an_unreadable_object_holds_up_only_its_readers(aws, client, catalogue)
 
         aws.always["put"] = error(403, "AccessDenied")
         upload = httpx.post(f"{client.url}/v1/datasets?kind=table", content=b"x\n1\n", trust_env=False)

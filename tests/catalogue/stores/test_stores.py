@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from stayline_catalogue.errors import DamagedError, FormatError, RefusedError, UnavailableError
+from stayline_catalogue.errors import DamagedError, FormatError, RefusedError, UnavailableError, UnreadableError
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores import formats, open_store
 from stayline_catalogue.stores.checksums import BLOCK_BYTES
@@ -85,6 +85,20 @@ def test_a_store_that_refuses_is_unavailable(s3, tmp_path):
 def test_a_wrong_secret_is_a_refusal_that_names_its_cause(s3):
     with pytest.raises(RefusedError, match="SignatureDoesNotMatch"):
         open_store(Settings(**s3 | {"s3_secret_key": "wrong"})).require_usable()
+
+
+def test_damage_on_the_servers_own_disk_is_not_taken_for_an_outage(s3, key, tmp_path_factory):
+    store = open_store(Settings(**s3))
+    store.put(key, content := np.random.default_rng(2).bytes(3000))
+    (volume,) = (file for file in tmp_path_factory.getbasetemp().glob("s30/*.dat") if content in file.read_bytes())
+    with volume.open("r+b") as file:
+        file.seek(volume.read_bytes().index(content))
+        file.write(flipped(content, 0))
+    # Which it is depends on whether the server checks what it reads.
+    with pytest.raises((UnreadableError, DamagedError), match=key):
+        store.get(key)
+    store.put(key, content)
+    assert store.get(key) == content
 
 
 def named(key, content):

@@ -40,7 +40,10 @@ async function progressView(job, { signal, reload }) {
     if (now.finished_at && !signal.aborted) setTimeout(reload);
     return now;
   };
-  const draw = (now) => h("p", state(now.state), " ", MEANINGS[now.state] ?? [bar(now, ".wide"), ` ${Math.floor(100 * now.progress)}%`]);
+  const draw = (now) => [
+    h("p", state(now.state), " ", MEANINGS[now.state] ?? [bar(now, ".wide"), ` ${Math.floor(100 * now.progress)}%`]),
+    now.error && problem(now.error.message),
+  ];
   return [await live(signal, 0.4, watch, draw), h("div.row", action("Cancel", () => send("POST", ["jobs", job.id, "cancel"])))];
 }
 
