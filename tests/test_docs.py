@@ -40,5 +40,5 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_setting_is_documented():
-    manual = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
+    manual = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in ("operations.md", "storage.md"))
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in manual] == []
