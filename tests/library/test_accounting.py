@@ -206,7 +206,7 @@ OPTIONS = {
         "asymptotic": True,
         "service": SERVICE,
         "break_years": [5],
-        "model_uncertainty": DOUBT,
+        "model_uncertainty": {"miner_cov": 0.3},
     },
     "tendon.endurance": _TENDON | {"cycles": 1e6, "qualification": {"stress_range": 280}},
     "load.rainflow": _COUNTING | {"slopes": [4], "bin_width": 5},
