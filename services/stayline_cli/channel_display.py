@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
-from stayline.core.words import about, chance, number
+from stayline.core.words import about, chance, duration, number
 from stayline.reports import console
 from stayline.reports.sheets import Sheet, of_params
 from stayline_cli.display import print_rows
@@ -81,15 +81,34 @@ def _damage(damage: Document) -> dict[str, str]:
         "Greatest range (MPa)": number(damage["max_range"]),
         "Miner's sum": number(damage["miner"]),
     }
-    if damage.get("code_miner") is not None:
+    service = damage.get("service")
+    if service:
+        facts["Miner's sum in the record alone"] = facts.pop("Miner's sum")
+        facts |= _service(service)
+    elif damage.get("code_miner") is not None:
         verdict = "passes" if damage["passes"] else "FAILS"
-        facts["Miner's sum by the code"] = f"{number(damage['code_miner'])}, which {verdict}"
+        period = duration(damage.get("duration_years", 0))
+        facts["Miner's sum by the code"] = f"{number(damage['code_miner'])}, which {verdict} over the {period} covered"
+    now = service["now"] if service else damage
     probabilities = {
         "failure_probability": "Probability of failure",
         "predictive": "Predictive probability",
         "failure_probability_bound": "Its upper confidence bound",
     }
-    return facts | {label: chance(damage[key]) for key, label in probabilities.items() if damage.get(key) is not None}
+    return facts | {label: chance(now[key]) for key, label in probabilities.items() if now.get(key) is not None}
+
+
+def _service(service: Document) -> dict[str, str]:
+    last = max(service["end"], service["now"], key=lambda state: state["age_years"])
+    period = f"over {_years(last['age_years'])} from new"
+    facts = {"Age": _years(service["now"]["age_years"])}
+    if "passes" in service:
+        verdict = "passes" if service["passes"] else "FAILS"
+        facts["Miner's sum by the code"] = f"{number(last['code_miner'])}, which {verdict} {period}"
+    if "meets_target" in service:
+        verdict = "met" if service["meets_target"] else "MISSED"
+        facts["Target reliability index"] = f"{service['target_index']:g}, which is {verdict} {period}"
+    return facts
 
 
 def _life(life: Document | None) -> dict[str, str]:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from stayline_cli.channel_display import print_channel
 from stayline_client import ServiceError
 from tests.processes import until
 
@@ -52,6 +53,19 @@ def test_the_alarm_counts_the_years_before_the_first_sample(client):
     feed(client, name, "2022-12-31T18:00:00Z", HOURS_A_YEAR)
     now = client.channel(name)["damage"]["service"]["now"]
     assert (now["age_years"], now["code_miner"]) == pytest.approx((74, 74 * A_YEAR), rel=1e-3)
+
+
+def test_the_command_line_shows_the_probability_from_new_and_each_verdicts_period(client, capsys):
+    def shown(report):
+        print_channel(report, [])
+        return " ".join(capsys.readouterr().out.split())
+
+    name = fed_for_a_year(client)
+    assert "which passes over the 1 year covered" in shown(client.channel(name))
+    text = shown(client.put_channel(name, **HOURLY, service=OLD | {"target_index": 3}))
+    assert "0.6122, which passes over 100 years from new" in text
+    assert "3, which is MISSED over 100 years from new" in text
+    assert "Probability of failure 7.7e-5" in text
 
 
 def test_it_answers_as_an_assessment_with_the_same_service_does(client):
