@@ -1,6 +1,6 @@
 """A channel's setting `service`, by which monitoring can begin on a structure that is already old."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -47,7 +47,7 @@ class ChannelService(ServiceTerms):
         """
         exponent = monitored_years * np.log1p(self.growth)
         rise = exponent / -np.expm1(-exponent) if exponent else 1.0
-        terms = dict(self) | {"age_years": self.age_years + monitored_years}
+        terms: dict[str, Any] = dict(self) | {"age_years": self.age_years + monitored_years}
         return Service.model_construct(repeats_per_year=float(rise / covered_years), **terms)
 
 
