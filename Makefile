@@ -34,6 +34,9 @@ lint-python: .venv/.dev
 	$(BIN)/lint-imports
 
 ifneq ($(shell command -v npm)$(REQUIRE_SYSTEM_TOOLS),)
+# For axe-core, which the dashboard's tests run.
+test: node_modules/.installed
+
 lint-javascript: node_modules/.installed
 	npm run --silent lint
 else

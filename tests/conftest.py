@@ -7,6 +7,7 @@ import pytest
 from tests import processes
 from tests.receiver import receiving
 
+pytest.register_assert_rewrite("tests.browsing")
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 hypothesis.settings.load_profile("seeded")
 

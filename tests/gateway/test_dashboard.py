@@ -15,30 +15,10 @@ from stayline.registry import ANALYSES
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.settings import Settings
 from stayline_client import Client
+from tests.browsing import answer_of, assert_usable, job_of, press, report_of, violations
 from tests.processes import ENVIRONMENT, up
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).click()
-
-
-def answer_of(page):
-    expect(page.locator(".answer, .problem:visible, .error")).to_be_visible()
-    expect(page.locator(".problem:visible, .error")).to_have_count(0, timeout=1)
-    expect(page.locator("figure svg")).to_have_count(page.locator("figure").count())
-    return page.locator(".answer").inner_text()
-
-
-def job_of(page):
-    return re.search(r"job_\w+", page.url)[0]
-
-
-def report_of(page):
-    with page.expect_download() as download:
-        page.get_by_text("Download the report").click()
-    return download.value.path().read_text(encoding="utf-8")
 
 
 def test_from_a_spreadsheet_to_a_tendons_report(page, client, tmp_path):
@@ -106,6 +86,14 @@ def test_every_example_runs_from_its_form_and_again(page, client, kind):
     press(page, "Run")
     assert answer_of(page)
     assert client.result(job_of(page))["provenance"]["params"] == first
+
+
+def test_the_check_of_accessibility_passes_the_home_page_and_finds_a_fault(page):
+    page.goto("/")
+    expect(page.locator("h1")).to_be_visible()
+    assert_usable(page)
+    page.evaluate("document.querySelector('main').append(document.createElement('input'))")
+    assert violations(page) == ["label: <input>"]
 
 
 def test_a_computed_spectrum_leads_to_its_assessment(page, client):
