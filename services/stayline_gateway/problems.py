@@ -49,6 +49,10 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
     status: {"description": text, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
     for status, text in (("4XX", "The request is at fault"), ("5XX", "The service is at fault, or a part is away"))
 }
+DOCUMENTED[400] = {
+    "description": "The request is malformed. The answer is plain text if it is not HTTP, or its URL is too long",
+    "content": DOCUMENTED["4XX"]["content"] | {"text/plain": {}},
+}
 
 
 def problem(
