@@ -33,6 +33,7 @@ from stayline_catalogue.errors import MissingError
 from stayline_catalogue.maintenance.garbage import is_needed
 from stayline_catalogue.maintenance.repairs import Repairs
 from stayline_catalogue.maintenance.verification import verify
+from stayline_catalogue.stores.base import CHECKSUMS
 from stayline_client import Client, ServiceError
 from tests.cluster.topology import Cluster
 from tests.processes import until
@@ -114,34 +115,34 @@ class Soak:
 
         return until(attempt, seconds=900)
 
-    def audit(self) -> dict[str, int]:
-        """Count what went wrong, of each kind. On the way, everything that was harmed is mended."""
+    def audit(self) -> dict[str, list[Any]]:
+        """List what went wrong, of each kind. On the way, everything that was harmed is mended."""
         found = self._audit_jobs()
+        # As `stayline verify` begins.
+        self._catalogue.prepare()
         losses = [finding.item.key for finding in verify(self._catalogue, Repairs(self._catalogue)) if finding.remark]
-        found["objects lost without harm"] = sum(key not in self.faults.harmed for key in losses)
-        found["unlike a run in one process"] = sum(map(self._differs, self._numbers))
-        found["miscounted"] = int(not self._channel_is_right(losses))
+        found["objects lost without harm"] = [key for key in losses if key not in self.faults.harmed]
+        found["unlike a run in one process"] = list(filter(self._differs, self._numbers))
+        found["miscounted"] = [] if self._channel_is_right(losses) else ["the channel"]
         repairs = verify(self._catalogue, Repairs(self._catalogue))
-        found["objects not mended"] = sum(finding.verdict.is_loss for finding in repairs)
-        found["objects changed unseen"] = sum(map(self._has_changed, self.faults.harmed))
+        found["objects not mended"] = [str(finding) for finding in repairs if finding.verdict.is_loss]
+        found["objects changed unseen"] = list(filter(self._has_changed, self.faults.harmed))
         return found
 
-    def _audit_jobs(self) -> dict[str, int]:
+    def _audit_jobs(self) -> dict[str, list[Any]]:
         jobs = {job["id"]: job for job in self._client.jobs()}
         failed = [number for number in self._numbers if jobs[self._ids[number]]["state"] != "succeeded"]
         for number in failed:
             error = jobs[self._ids[number]]["error"]
             if error["code"] == "lost" and any(key in error["message"] for key in self.faults.harmed):
                 self.refused.append(number)
-            else:
-                print(f"job {number} failed: {error}", file=sys.stderr)
         analyses = [self._ids[number] for number in self._numbers if not is_feed(number)]
         until(lambda: not list(self._client.deliveries(state="pending")))
         told = Counter(job for job, _ in {(call["data"]["id"], call["id"]) for call in self._receiver.calls})
         return {
-            "jobs lost": len(failed) - len(self.refused),
-            "doubled": sum(bool(job["labels"].get("n")) for job in jobs.values()) - len(analyses),
-            "not announced once": sum(told[job_id] != 1 for job_id in analyses),
+            "jobs lost": [jobs[self._ids[number]]["error"] for number in failed if number not in self.refused],
+            "doubled": sorted({job["id"] for job in jobs.values() if "n" in job["labels"]} - set(analyses)),
+            "not announced once": [job_id for job_id in analyses if told[job_id] != 1],
         }
 
     def _differs(self, number: int) -> bool:
@@ -183,7 +184,7 @@ class Soak:
     def _has_changed(self, key: str) -> bool:
         """Whether a harmed object that is still needed differs from what it was."""
         with self._catalogue.database.read() as session:
-            if not is_needed(session, key):
+            if not is_needed(session, key.removeprefix(f"{CHECKSUMS}/")):
                 return False
         try:
             content = self._catalogue.store.backend.get(key)
@@ -213,8 +214,8 @@ def measure(jobs: int = JOBS) -> Iterator[Figure]:
         f"{kills.total()} kills of {len(kills)} kinds of process, {kills['store']} of them of the store, and "
         f"{soak.faults.harms} objects harmed, in {seconds:.0f} s; {len(soak.refused)} jobs refused a harmed input"
     )
-    detail += "".join(f"; {count} {fault}" for fault, count in wrong.items() if count)
-    yield at_most(f"{jobs:,} mixed jobs: lost, doubled or changed", sum(wrong.values()), 0, detail, unit="")
+    detail += "".join(f"; {len(cases)} {fault}, such as {cases[:3]}" for fault, cases in wrong.items() if cases)
+    yield at_most(f"{jobs:,} mixed jobs: lost, doubled or changed", sum(map(len, wrong.values())), 0, detail, unit="")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ _KEY = "catalogue-id"
 
 
 def mark_store(database: Database, store: Store) -> None:
-    """Write the database's mark into the store, unless the store already has one."""
+    """Write the database's mark into the store, unless the store already has a whole one."""
     with database.write() as session:
         lock(session, "marking the store")
         if (mark := session.scalar(select(Identity.id))) is None:
@@ -21,7 +21,9 @@ def mark_store(database: Database, store: Store) -> None:
             session.add(Identity(id=mark))
     # A mark that cannot be read may be another database's. It stays, and stops nothing but the collecting of objects.
     with suppress(UnreadableError):
-        if _mark_of(store) is None:
+        found = _mark_of(store)
+        lacks_checksum = found == mark and store.sha256_of(_KEY) is None
+        if found is None or lacks_checksum:
             store.put(_KEY, mark.encode())
 
 

@@ -272,6 +272,15 @@ def test_damage_that_an_earlier_release_backed_up_is_not_restored(opener, tmp_pa
         restore(opener("refused"), folder)
 
 
+@pytest.mark.parametrize("key", ["catalogue-id", "checksums/catalogue-id"])
+def test_the_mark_of_a_store_is_mended_at_the_next_start(opener, key):
+    catalogue = opener("new")
+    whole = file_of(catalogue, key).read_bytes()
+    flip(file_of(catalogue, key))
+    catalogue.prepare()
+    assert file_of(catalogue, key).read_bytes() == whole
+
+
 def test_a_store_is_not_believed_and_an_outage_is_not_a_loss(opener, tmp_path):
     back_up(opener("old", "format-2"), tmp_path / "backup")
     with standing_in() as aws:
