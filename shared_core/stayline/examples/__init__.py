@@ -57,3 +57,33 @@ def synthetic_record() -> dict[str, list[float]]:
     times = [step / 5 for step in range(300)]
     stress = [40 * math.sin(time / 4) + 15 * math.sin(3 * time) + 20 * draw() for time in times]
     return {"time": times, "stress": [round(value, 1) for value in stress]}
+
+
+def synthetic_bridge(stays: int = 96, details: int = 400) -> dict[str, Any]:
+    """Synthetic: the parameters of `structure.assess` for a cable-stayed bridge that is 30 years old.
+
+    The stays grow longer and thicker away from the pylon, and the outermost is the most stressed. The details are the
+    deck's welds, of which every fourth is at a cross-beam. No figure in it is from a real bridge.
+    """
+    draw = random.Random(1).random
+    wire = {"model": "basquin", "slope": 4, "log10_intercept": 16.2, "sigma_log10": 0.2, "length_m": 2}
+    in_wires = {"columns": {"stress_range": [60, 90, 130, 170], "cycles": [4e5, 1e5, 2e4, 2e3]}}
+    in_welds = {"columns": {"stress_range": [20, 35, 50, 70], "cycles": [1e6, 1.5e5, 2e4, 2e3]}}
+    members: dict[str, Any] = {}
+    for number in range(1, stays + 1):
+        reach = number / stays
+        members[f"S{number:02}"] = {
+            "field": wire,
+            "tendon": {"wires": 80 + 20 * round(4 * reach), "length_m": round(30 + 150 * reach, 1)},
+            "spectrum": in_wires,
+            "duration_years": 1,
+            "load_factor": round(0.7 + 0.25 * reach + 0.08 * draw(), 3),
+        }
+    for number in range(1, details + 1):
+        members[f"D{number:03}"] = {
+            "field": {"model": "ec3", "category": 80 if number % 4 else 71, "sigma_log10": 0.18},
+            "spectrum": in_welds,
+            "duration_years": 1,
+            "load_factor": round(0.75 + 0.4 * draw(), 4),
+        }
+    return {"members": members, "age_years": 30, "horizon_years": 50, "target_index": 3.1, "seed": 1}

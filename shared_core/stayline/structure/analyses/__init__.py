@@ -1,0 +1,1 @@
+"""The job kind of a structure, and its register as a spreadsheet."""
