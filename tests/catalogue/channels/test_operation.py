@@ -143,8 +143,11 @@ def test_a_batch_does_not_wait_for_a_pool_that_is_busy(service, client):
     # Held still, the pool stands for one whose shards take for ever.
     pool = pool_of(service[0])
     assert pool
-    for child in pool:
-        child.suspend()
+    # None may be stopped while it holds the database's lock.
+    with service[2].database.write() as session:
+        session.connection()
+        for child in pool:
+            child.suspend()
     try:
         fed(client, "urgent", RECORD[:1000])
     finally:

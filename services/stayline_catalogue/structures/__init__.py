@@ -1,0 +1,1 @@
+"""Stored structures: their registers, their events, and the assessments that keep up with both."""
