@@ -12,6 +12,12 @@ groups:
       - alert: ChannelsAreUnwatched
         expr: absent(stayline_channels_in_alarm)
         for: 2m
+      - alert: MemberIsDue
+        expr: max by (structure) (stayline_structure_members_due) > 0
+      - alert: MemberIsInDoubt
+        expr: max by (structure, state) (stayline_structure_members{state=~"not_assessed|silent|suspect"}) > 0
+      - alert: StructureIsNotAssessed
+        expr: max by (structure) (stayline_structure_assessment_failed) > 0
       - alert: PartIsAway
         expr: min by (part) (stayline_part_up) == 0 or up{job="stayline"} == 0
         for: 2m

@@ -14,6 +14,8 @@ from stayline_catalogue.keys import Keys
 from stayline_catalogue.lineage import Lineage
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores import open_store
+from stayline_catalogue.structures.assessing import Assessing
+from stayline_catalogue.structures.structures import Structures
 
 
 class Catalogue:
@@ -30,6 +32,8 @@ class Catalogue:
         self.channels = Channels(self.database, self.store, self.datasets, self.results)
         self.dispatcher = Dispatcher(self.database, self.broker)
         self.submit = Submitter(self.database, self.channels, self.dispatcher, settings)
+        self.structures = Structures(self.database)
+        self.assessing = Assessing(self.database, self.channels, self.submit, self.results)
         self.keys = Keys(self.database)
 
     def prepare(self) -> None:

@@ -17,6 +17,18 @@ class ConflictError(StaylineError):
     code = "conflict"
 
 
+class StaleEditError(StaylineError):
+    """What an editor started from is no longer there."""
+
+    code = "precondition_failed"
+
+
+class UnconditionalEditError(StaylineError):
+    """An edit does not say what it started from, and so could overwrite another's."""
+
+    code = "precondition_required"
+
+
 class UnavailableError(StaylineError):
     """The database, the store or the broker is away. Trying again may help."""
 

@@ -12,6 +12,7 @@ from stayline_catalogue.database.records import UNFINISHED, Batch, BatchJob, Dat
 from stayline_catalogue.datasets.datasets import find_dataset
 from stayline_catalogue.errors import ConflictError
 from stayline_catalogue.jobs.jobs import find_job
+from stayline_catalogue.structures.records import AssessmentRow, Structure, UseRow
 
 MOST_RELATIVES = 1000
 _LISTED_IN_A_REFUSAL = 20
@@ -24,6 +25,7 @@ class Relatives:
     datasets: Sequence[Dataset]
     jobs: Sequence[Job]
     channels: Sequence[str]
+    structures: Sequence[str]
     is_complete: bool
 
 
@@ -35,7 +37,8 @@ class Lineage:
         with self._database.read() as session:
             dataset = find_dataset(session, id_or_name)
             links = _follow(session, JobInput.dataset_id == dataset.id, downstream=True)
-            return _relatives(session, links, list(session.scalars(_channels_fed_by(dataset.id))))
+            channels = list(session.scalars(_channels_fed_by(dataset.id)))
+            return _relatives(session, links, channels, _structures(session, UseRow.dataset_id == dataset.id))
 
     def of_job(self, job_id: str, *, downstream: bool = True) -> Relatives:
         with self._database.read() as session:
@@ -43,14 +46,15 @@ class Lineage:
             links = _follow(session, JobInput.job_id == job_id, downstream=False)
             if downstream:
                 links += _follow(session, JobInput.source_job_id == job_id, downstream=True)
-            return _relatives(session, links, [])
+            return _relatives(session, links, [], _structures_of_job(session, job_id))
 
     def delete_dataset(self, id_or_name: str) -> None:
         with self._database.write() as session:
             dataset = find_dataset(session, id_or_name, to="change")
             jobs = session.scalars(_users(JobInput.dataset_id == dataset.id)).all()
             channels = session.scalars(_channels_fed_by(dataset.id)).all()
-            _refuse_if_used(dataset.id, [*(f"channel {name!r}" for name in channels), *jobs])
+            structures = _structures(session, UseRow.dataset_id == dataset.id)
+            _refuse_if_used(dataset.id, [*_named("structure", structures), *_named("channel", channels), *jobs])
             session.delete(dataset)
 
     def delete_job(self, job_id: str) -> None:
@@ -58,12 +62,15 @@ class Lineage:
             job = find_job(session, job_id, to="change")
             if job.state in UNFINISHED:
                 raise ConflictError(f"{job_id} is {job.state}; cancel it first")
-            _refuse_if_used(job_id, session.scalars(_users(JobInput.source_job_id == job_id)).all())
+            jobs = session.scalars(_users(JobInput.source_job_id == job_id)).all()
+            _refuse_if_used(job_id, [*_named("structure", _structures_of_job(session, job_id)), *jobs])
             remove_jobs(session, [job_id])
 
     def delete_channel(self, name: str) -> None:
         with self._database.write() as session:
             channel = lock_channel(session, name)
+            structures = _structures(session, UseRow.channel == channel.number)
+            _refuse_if_used(f"channel {name!r}", _named("structure", structures))
             for table in OF_A_CHANNEL:
                 session.execute(delete(table).where(table.channel == channel.number))
             session.delete(channel)
@@ -86,6 +93,20 @@ def _channels_fed_by(dataset_id: str) -> Select[str]:
     return select(Channel.name).join(SegmentRow).where(SegmentRow.dataset_id == dataset_id).distinct()
 
 
+def _structures(session: Session, use: ColumnElement[bool]) -> list[str]:
+    return list(session.scalars(select(Structure.name).join(UseRow).where(use).distinct()))
+
+
+def _structures_of_job(session: Session, job_id: str) -> list[str]:
+    """Those whose registers name it, and that of which it is an assessment."""
+    assessed = select(Structure.name).join(AssessmentRow).where(AssessmentRow.job_id == job_id)
+    return sorted({*_structures(session, UseRow.job_id == job_id), *session.scalars(assessed)})
+
+
+def _named(what: str, names: Sequence[str]) -> list[str]:
+    return [f"{what} {name!r}" for name in names]
+
+
 def _refuse_if_used(what: str, users: Sequence[str]) -> None:
     if users:
         more = " and more, which its lineage lists" if len(users) > _LISTED_IN_A_REFUSAL else ""
@@ -100,15 +121,16 @@ def _follow(session: Session, start: ColumnElement[bool], *, downstream: bool) -
         if not found:
             break
         links |= {(link.job_id, link.parameter): link for link in found}
-        reached = {link.job_id if downstream else link.source_job_id for link in found}
+        # A structure's assessment rests on its own inputs, and not on all that its forerunners ever read.
+        onward = [link for link in found if downstream or link.parameter != "earlier"]
+        reached = {link.job_id if downstream else link.source_job_id for link in onward}
         step = (JobInput.source_job_id if downstream else JobInput.job_id).in_(reached - {None})
     return list(links.values())
 
 
-def _relatives(session: Session, links: list[JobInput], channels: list[str]) -> Relatives:
+def _relatives(session: Session, links: list[JobInput], channels: list[str], structures: list[str]) -> Relatives:
     job_ids = {job_id for link in links for job_id in (link.job_id, link.source_job_id)}
     datasets = select(Dataset).where(Dataset.id.in_({link.dataset_id for link in links})).order_by(Dataset.number)
     jobs = select(Job).where(Job.id.in_(job_ids)).order_by(Job.number)
-    return Relatives(
-        links, session.scalars(datasets).all(), session.scalars(jobs).all(), channels, len(links) < MOST_RELATIVES
-    )
+    found = session.scalars(datasets).all(), session.scalars(jobs).all()
+    return Relatives(links, *found, channels, structures, len(links) < MOST_RELATIVES)

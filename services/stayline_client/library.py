@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from stayline.core.errors import InputError, at
 from stayline.engine.adoption import Request
 from stayline.engine.local_tables import LocalTable
-from stayline.engine.references import DatasetRef, JobRef, references
+from stayline.engine.references import DatasetRef, JobRef, references, within
 from stayline.engine.result import Result
 from stayline.registry import ANALYSES, analysis_of
 from stayline.tables.sources import UNITS_KEY
@@ -32,19 +32,13 @@ def request_for(client: "Client", kind: str, params: Mapping[str, Any]) -> dict[
             if result.job is None:
                 message = "was computed in this process, so the service does not have it; run it there too"
                 raise InputError(message, field=path)
-            _within(request.document, path)["job"] = result.job
+            within(request.document, path)["job"] = result.job
     for path, reference in referred:
         if isinstance(reference, DatasetRef) and (table := request.tables.get(reference.dataset)):
             dataset_kind = table.kind or analysis.dataset_kinds.get(path.rpartition(".")[2], "table")
             with at(path):
-                _within(request.document, path)["dataset"] = _upload(client, table, dataset_kind)
+                within(request.document, path)["dataset"] = _upload(client, table, dataset_kind)
     return request.document
-
-
-def _within(document: Any, path: str) -> dict[str, Any]:
-    for key in path.split("."):
-        document = document[int(key) if isinstance(document, list) else key]
-    return document
 
 
 def _upload(client: "Client", table: LocalTable, kind: str) -> str:

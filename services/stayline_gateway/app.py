@@ -26,6 +26,8 @@ from stayline_gateway.jobs import routes as jobs
 from stayline_gateway.jobs.polls import PollsFirst
 from stayline_gateway.jobs.waiting import LongPolls, Statuses
 from stayline_gateway.prefix import WithoutPrefix, WithPrefix
+from stayline_gateway.structures import records as structure_records
+from stayline_gateway.structures import routes as structures
 from stayline_gateway.tracing import Tracing
 
 _DESCRIPTION = """Probabilistic fatigue and structural reliability. Upload a dataset, submit a job, read its result.
@@ -46,6 +48,7 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
             for action, seconds in (
                 (Sweeper(catalogue).sweep, settings.sweep_seconds),
                 (partial(retention.expire, catalogue), settings.sweep_seconds),
+                (catalogue.assessing.attend, settings.sweep_seconds),
                 (ring.refresh, _KEYS_READ_EVERY),
                 (courier.send_due, _WEBHOOKS_SENT_EVERY),
             ):
@@ -78,6 +81,8 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
         curves,
         channels,
         corrections,
+        structures,
+        structure_records,
         deliveries,
         metrics,
         health,

@@ -26,5 +26,7 @@ class LineageView(View):
     jobs: list[JobView]
     channels: list[str]
     """The channels that hold the dataset's samples."""
+    structures: list[str]
+    """The structures whose registers name the dataset or the job, or of which the job is an assessment."""
     is_complete: bool
     """False if there are more than 1,000 links."""

@@ -22,6 +22,8 @@ from stayline_catalogue.channels.views import HealthState
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.observability.counters import SECONDS_BUCKETS, Counter
+from stayline.structure.analyses.assess.summary import MemberState
+from stayline_catalogue.structures.records import AssessmentRow, Structure
 from stayline_catalogue.webhooks.outbox import Delivery
 from stayline_gateway.health import checks
 from stayline_gateway.probes import Probe
@@ -68,7 +70,8 @@ class Metrics:
 
     def _from_database(self) -> bytes:
         with self._catalogue.database.read() as session:
-            families = [*_queue(session), *_attention(session), *_channels(session), *_totals(session)]
+            families = [*_queue(session), *_attention(session), *_channels(session), *_structures(session)]
+            families += _totals(session)
         return _as_text(families)
 
 
@@ -132,6 +135,28 @@ def _channels(session: Session) -> Iterator[Metric]:
         if channel.last_sample_at:
             latest.add_metric([channel.name], channel.last_sample_at.timestamp())
     yield from (health, alarm, risk, latest)
+
+
+def _structures(session: Session) -> Iterator[Metric]:
+    def family(name: str, meaning: str, *labels: str) -> GaugeMetricFamily:
+        return GaugeMetricFamily(f"stayline_structure_{name}", meaning, labels=["structure", *labels])
+
+    members = family("members", "By their state in the latest assessment", "state")
+    due = family("members_due", "Those within notice_years of their targets, whatever their state")
+    years = family("years_to_target", "The least of any member, at the latest assessment")
+    assessed = family("assessed_timestamp_seconds", "The time of the latest assessment")
+    failing = family("assessment_failed", "Whether the last attempt to assess it failed")
+    figures = select(Structure.name, Structure.error, AssessmentRow.date, AssessmentRow.findings)
+    for row in session.execute(figures.outerjoin(AssessmentRow, AssessmentRow.number == Structure.latest)):
+        failing.add_metric([row.name], row.error is not None)
+        if row.findings:
+            for state in get_args(MemberState):
+                members.add_metric([row.name, state], row.findings["states"].get(state, 0))
+            due.add_metric([row.name], row.findings["due"])
+            least = row.findings["years_to_target"]
+            years.add_metric([row.name], float("inf") if least is None else least)
+            assessed.add_metric([row.name], row.date.timestamp())
+    yield from (members, due, years, assessed, failing)
 
 
 def _totals(session: Session) -> Iterator[Metric]:

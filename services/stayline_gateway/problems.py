@@ -21,6 +21,7 @@ from stayline_catalogue.errors import (
     is_lack_of_space,
 )
 
+from stayline_catalogue.errors import StaleEditError, UnconditionalEditError
 MEDIA_TYPE = "application/problem+json"
 _STATUSES = {
     TooLargeError: 413,
@@ -28,6 +29,8 @@ _STATUSES = {
     NotFoundError: 404,
     ConflictError: 409,
     LostError: 410,
+    StaleEditError: 412,
+    UnconditionalEditError: 428,
     QueueFullError: 429,
     UnavailableError: 503,
 }

@@ -23,6 +23,7 @@ from stayline.sn.analyses.fit.analysis import SnFit
 from stayline.sn.analyses.kitagawa.analysis import SnKitagawa
 from stayline.sn.analyses.plan.analysis import SnPlan
 from stayline.sn.analyses.staircase import SnStaircase
+from stayline.structure.analyses.assess.analysis import StructureAssess
 from stayline.system.analyses.reliability.analysis import SystemReliability
 from stayline.tendon.analyses.endurance.analysis import TendonEndurance
 from stayline.tendon.analyses.life.analysis import TendonLife
@@ -49,6 +50,7 @@ _ALL: tuple[type[Analysis[Any]], ...] = (
     FemLife,
     ExtremesFit,
     SystemReliability,
+    StructureAssess,
 )
 ANALYSES = {analysis.kind: analysis for analysis in _ALL}
 

@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cache
 from typing import Any, TypeVar
 
 from sqlalchemy import bindparam, exc, func, insert, select, update
@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from stayline.core.errors import InputError, TooLargeError, at
 from stayline.core.provenance import digest
-from stayline.engine.references import ChannelRef, DatasetRef, JobRef, references
+from stayline.engine.references import ChannelRef, DatasetRef, JobRef, references, within
 from stayline.registry import analysis_of
 from stayline_catalogue.channels import recounts
 from stayline_catalogue.channels.channels import FEED_KIND, Channels
@@ -71,6 +71,17 @@ class Submitter:
             return self._start(lambda session: draft.add(session, [], **identity))
 
         return self._once(Job, key, vars(submission), record)
+
+    def job_with(self, submission: Submission, also: Callable[[Session, Job], None]) -> Job:
+        """Record a job, and in the same transaction whatever must not exist without it."""
+        draft = _Draft(submission, self._channels, self._settings)
+
+        def add(session: Session) -> Job:
+            job = draft.add(session, [])
+            also(session, job)
+            return job
+
+        return self._start(add)
 
     def _start(self, add: Callable[[Session], Job], stage: Stage = Stage.START) -> Job:
         """Commit, then publish. If that fails, the sweeper finds the message lost."""
@@ -190,31 +201,33 @@ class _Draft:
             parsed = analysis.parse(submission.params)
         self._params = parsed.model_dump(mode="json")
         self._references: dict[str, DatasetRef | JobRef] = {}
+        # One sensor may stand for hundreds of a structure's members.
+        snapshot = cache(channels.snapshot)
         for path, reference in references(parsed):
             if isinstance(reference, ChannelRef):
                 with as_input(f"params.{path}"):
-                    reference = DatasetRef(dataset=channels.snapshot(reference).id)
+                    reference = DatasetRef(dataset=snapshot(reference).id)
                 self._at(path).clear()
             self._references[path] = reference
 
     def _at(self, path: str) -> dict[str, Any]:
-        return reduce(
-            lambda part, key: part[int(key) if isinstance(part, list) else key], path.split("."), self._params
-        )
+        return within(self._params, path)
 
     def add(self, session: Session, earlier_ids: list[str], **columns: Any) -> Job:
         job_id = new_id("job")
         inputs = []
         waits = False
+        dataset_named = cache(lambda name: find_dataset(session, name, to="use"))
+        job_named = cache(lambda name: find_job(session, name, to="use"))
         for path, reference in self._references.items():
             link = JobInput(job_id=job_id, parameter=path)
             inputs.append(link)
             with as_input(f"params.{path}"):
                 # Ids replace names, which could mean something else by the time that the job runs.
                 if isinstance(reference, DatasetRef):
-                    link.dataset_id = self._at(path)["dataset"] = find_dataset(session, reference.dataset, to="use").id
+                    link.dataset_id = self._at(path)["dataset"] = dataset_named(reference.dataset).id
                 else:
-                    source = find_job(session, _job_id(reference.job, earlier_ids, f"params.{path}"), to="use")
+                    source = job_named(_job_id(reference.job, earlier_ids, f"params.{path}"))
                     reference.check_kind(source.kind, f"params.{path}")
                     link.source_job_id = self._at(path)["job"] = source.id
                     waits = waits or source.state != JobState.SUCCEEDED

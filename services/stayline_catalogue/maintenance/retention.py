@@ -7,13 +7,14 @@ from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
-from sqlalchemy import delete, exists, select
+from sqlalchemy import delete, exists, or_, select
 
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Hold, Job, JobInput, now
 from stayline_catalogue.lineage import remove_jobs
 from stayline_catalogue.maintenance.garbage import collect
 from stayline_catalogue.stores.holds import EVERYTHING
+from stayline_catalogue.structures.records import AssessmentRow, UseRow
 from stayline_catalogue.webhooks.outbox import Delivery
 
 log = logging.getLogger(__name__)
@@ -46,11 +47,12 @@ def _expire_deliveries(catalogue: Catalogue) -> None:
 
 
 def _expire_jobs(catalogue: Catalogue) -> None:
-    """A job stays for as long as another that stays refers to it. Datasets and channels are never touched."""
+    """A job stays for as long as a structure, or another job that stays, refers to it. Nothing else is touched."""
     days = catalogue.settings.retention_days
     if not days or catalogue.database.has_any(Hold.key == EVERYTHING):
         return
-    is_used = exists().where(JobInput.source_job_id == Job.id)
+    users = (JobInput.source_job_id, UseRow.job_id, AssessmentRow.job_id)
+    is_used = or_(*(exists().where(user == Job.id) for user in users))
     expired = (Job.finished_at < now() - timedelta(days), Job.is_counted.is_(True), ~is_used)
     if not catalogue.database.has_any(*expired):
         return

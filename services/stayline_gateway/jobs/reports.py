@@ -43,7 +43,10 @@ def _description(kind: str) -> Description:
 
 def _sources(catalogue: Catalogue, job: Job) -> list[Source]:
     kin = catalogue.lineage.of_job(job.id, downstream=False)
-    earlier = [_of_job(catalogue, other.id) for other in kin.jobs[-_MOST_SOURCES - 1 :] if other.id != job.id]
+    # A structure's earlier assessment is compared with, and is no source.
+    compared = {link.source_job_id for link in kin.links if link.parameter == "earlier"}
+    sources = [other for other in kin.jobs if other.id not in (job.id, *compared)]
+    earlier = [_of_job(catalogue, other.id) for other in sources[-_MOST_SOURCES:]]
     return [*reversed(earlier), *map(_of_dataset, kin.datasets[:_MOST_SOURCES])]
 
 

@@ -168,6 +168,10 @@ class Code(StrEnum):
     """A live channel's samples have stopped coming, so its figures leave out the time since."""
     FUTURE_DATES = auto()
     """Samples are dated more than a day ahead. They are counted, but do not stretch the channel's period."""
+    MEMBER_NOT_ASSESSED = auto()
+    """A structure's member could not be assessed, so neither it nor the structure is known to be safe."""
+    EVENT_NOT_USED = auto()
+    """A structure's event changes no figure, or was taken for a repeat of one that is recorded."""
     RECOUNTING = auto()
     """A correction has not yet reached all of a live channel's stored samples."""
     SAMPLES_NOT_USED = auto()

@@ -55,6 +55,8 @@ class Analysis(ABC, Generic[ParamsT]):
     """As which kind the client uploads a parameter's table. Any other is uploaded as a plain `table`."""
 
     shards: int = 0
+    wants_exhibits: bool = True
+    """False where another analysis runs this one as a part, and has no use for its tables and figures."""
 
     def __init__(self, params: ParamsT, inputs: Inputs) -> None:
         self.params = params

@@ -46,6 +46,10 @@ class Inputs(ABC):
         """Only a service, which keeps the results of earlier releases, needs to answer."""
         return {}
 
+    def identity(self, name: str) -> str:
+        """What stands for the content of a dataset or of a job's result. On a service, an id never changes its own."""
+        return name
+
     def source(self, table: Spectrum, parameter: str) -> Source:
         """Open a table without giving its columns a meaning. `parameter` names it in errors."""
         with at(parameter):

@@ -128,3 +128,16 @@ def references(value: Any, path: str = "") -> Iterator[tuple[str, DatasetRef | J
     elif isinstance(value, BaseModel | dict | list) and not isinstance(value, InlineTable):
         for key, item in enumerate(value) if isinstance(value, list) else dict(value).items():
             yield from references(item, f"{path}.{key}".lstrip("."))
+
+
+def within(document: Any, path: str) -> dict[str, Any]:
+    """The part of a document at one of those paths. A user's name in it may itself hold full stops."""
+    keys = path.split(".")
+    while keys:
+        if isinstance(document, list):
+            document = document[int(keys.pop(0))]
+            continue
+        length = next(length for length in range(len(keys), 0, -1) if ".".join(keys[:length]) in document)
+        document = document[".".join(keys[:length])]
+        del keys[:length]
+    return document

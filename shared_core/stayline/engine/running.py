@@ -65,18 +65,24 @@ class _LocalInputs(Inputs):
         super().__init__()
         self._tables = request.tables
         self._results = request.results
+        self._contents: dict[str, str] = {}
+
+    def identity(self, name: str) -> str:
+        return self._contents[name]
 
     def describe(self, parameter: str, reference: DatasetRef | JobRef | ChannelRef) -> Input:
         """For the result's provenance."""
         if isinstance(reference, JobRef) and (result := self._results.get(reference.job)):
             reference.check_kind(result.kind, parameter)
             sha256 = provenance.digest([result.summary, result.provenance])
+            self._contents[reference.job] = sha256
             return Input(parameter=parameter, job=result.job, sha256=sha256, content_sha256=sha256)
         if isinstance(reference, DatasetRef) and (table := self._tables.get(reference.dataset)):
             with at(parameter):
                 sha256 = table.sha256()
             options = table.options.model_dump(exclude_defaults=True)
             content = provenance.digest([sha256, options]) if options else sha256
+            self._contents[reference.dataset] = content
             file = str(table.file) if table.file else None
             return Input(parameter=parameter, file=file, sha256=sha256, content_sha256=content)
         raise InputError(

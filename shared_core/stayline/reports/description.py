@@ -1,7 +1,13 @@
 """What a report says of an analysis, whichever result it shows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    from stayline.reports.sheets import Sheet
+
+Layout: TypeAlias = Callable[[Mapping[str, Any]], "list[Sheet]"]
 
 
 @dataclass(frozen=True)
@@ -13,3 +19,7 @@ class Description:
     """Of the names in the summary that do not tell their own."""
     least_probability: float = 0.0
     """A smaller probability is shown only as being below this, where the inputs cannot bear out its digits."""
+    result_sheets: Layout | None = None
+    """The summary's tables, for a kind whose summary does not lay itself out well."""
+    input_sheets: Layout | None = None
+    """Likewise the parameters'."""

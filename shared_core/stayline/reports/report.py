@@ -62,7 +62,11 @@ class Report:
             "Seed": origin.get("seed"),
             "Result reused from": origin.get("reused_from"),
         }
-        facts |= {f"{given['parameter']}, SHA-256": given["sha256"] for given in origin.get("inputs", [])}
+        users: dict[str, list[str]] = {}
+        for given in origin.get("inputs", []):
+            users.setdefault(given["sha256"], []).append(given["parameter"])
+        for sha256, (first, *others) in users.items():
+            facts[f"{first} and {len(others):,} more, SHA-256" if others else f"{first}, SHA-256"] = sha256
         return cls(
             title=description.title,
             subject=subject,
@@ -71,7 +75,7 @@ class Report:
             notes=result.get("notes", []),
             results=sheets.described(result["summary"], description),
             method=description.method,
-            inputs=sheets.of_params(origin.get("params", {})),
+            inputs=(description.input_sheets or sheets.of_params)(origin.get("params", {})),
             sources=list(sources),
             provenance=Sheet("", [], [[name, str(value)] for name, value in facts.items() if value is not None]),
         )

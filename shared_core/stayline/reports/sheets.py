@@ -40,6 +40,8 @@ def described(summary: Mapping[str, Any], description: Description | None) -> li
     """A summary as its analysis, if that is known, wants it shown."""
     if description is None:
         return of_summary(summary, {})
+    if description.result_sheets:
+        return description.result_sheets(summary)
     return of_summary(summary, description.units, description.least_probability)
 
 

@@ -31,6 +31,7 @@ from stayline.load.model.conversion import ToStress
 from stayline.load.model.spectra import Origin
 from stayline.load.model.tally import Counting
 from stayline.reports.description import Description
+from stayline.service_life.model.life import ServiceLife
 from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.service_life.params import Service
 from stayline.sn.analyses.kept_posterior import KeptPosterior
@@ -142,6 +143,9 @@ class DamageAssess(Analysis[DamageParams]):
         "at_years": [50],
     }
 
+    life: ServiceLife | None = None
+    """After `finish`, with a `service` and a field with scatter: the life in years, to be asked at any age."""
+
     @classmethod
     def description(cls) -> Description:
         return replace(super().description(), least_probability=LEAST_STATED)
@@ -183,6 +187,9 @@ class DamageAssess(Analysis[DamageParams]):
         warnings += over_time.doubts(once, summary) if over_time else assessment.doubts(summary)
         self._unused = assessment.unused() | ({} if summary.confidence else {"confidence": NO_POSTERIOR})
 
+        self.life = over_time and over_time.life
+        if not self.wants_exhibits:
+            return Findings(summary, warnings=warnings)
         tables, figures = tables_and_figures(assessment, blocks, summary, over_time, has_shear=bool(params.shear))
         sentence = answer(summary, field, is_uncertain=bool(params.uncertainty))
         return Findings(summary, tables, figures, warnings, sentence)

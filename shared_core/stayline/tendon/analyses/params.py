@@ -35,6 +35,11 @@ Samples: TypeAlias = Annotated[Count, Field(ge=1000, le=10**10)]
 Probabilities: TypeAlias = Annotated[list[Probability], Field(max_length=100)]
 
 
+def fatal_break(wires: int, breaks: int | None) -> int:
+    """The break at which a tendon is spent: `breaks`, or 5% of the wires."""
+    return breaks or math.ceil(wires / 20)
+
+
 class WireParams(Model):
     """The parameters that the static and the fatigue analyses of a tendon share."""
 
@@ -92,8 +97,7 @@ class TendonParams(ToStress, WireParams):
 
     @property
     def fatal_break(self) -> int:
-        """The break at which the tendon is spent: `breaks`, or 5% of the wires."""
-        return self.breaks or math.ceil(self.wires / 20)
+        return fatal_break(self.wires, self.breaks)
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:

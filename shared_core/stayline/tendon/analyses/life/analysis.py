@@ -89,6 +89,9 @@ class TendonLife(Analysis[TendonLifeParams]):
         "seed": 1,
     }
 
+    life: ServiceLife | None = None
+    """After `finish`, with a `service`: the life in years, to be asked at any age."""
+
     @classmethod
     def description(cls) -> Description:
         return replace(super().description(), least_probability=LEAST_STATED)
@@ -178,22 +181,19 @@ class TendonLife(Analysis[TendonLifeParams]):
         )
         return rows, mixed, smallest_probability
 
-    def service_life(self, parts: Iterator[Part]) -> ServiceLife:
-        """In place of `finish`: the life in years, to be asked at any age. The parameters must have a `service`."""
-        assert self._calendar
-        return life_in_years(self._merge(parts)[0], self._calendar)
-
     def finish(self, parts: Iterator[Part]) -> Findings:
         params = self.params
         rows, mixed, smallest_probability = self._merge(parts)
         summary = self._summarise(rows, mixed)
-        exhibits, figures = self._exhibits(rows, mixed, smallest_probability)
+        exhibits, figures = self._exhibits(rows, mixed, smallest_probability) if self.wants_exhibits else ({}, {})
         if params.service and self._calendar:
-            life = life_in_years(rows, self._calendar)
+            self.life = life = life_in_years(rows, self._calendar)
             service = service_summary(life, params.service, self._calendar)
             summary = summary.model_copy(update={"service": service})
-            exhibits["reliability"] = table = reliability_table(life, horizon_of(service))
-            figures = {"reliability": reliability_figure(table, service, summary.confidence, self._caption())} | figures
+        if self.life and summary.service and self.wants_exhibits:
+            exhibits["reliability"] = table = reliability_table(self.life, horizon_of(summary.service))
+            drawn = reliability_figure(table, summary.service, summary.confidence, self._caption())
+            figures = {"reliability": drawn} | figures
         warnings = list(self._warnings(summary, rows))
         floor = self._predictive_floor(rows)
         sentence = answer(summary, self._tendon.field, floor, is_uncertain=bool(params.uncertainty))
