@@ -108,6 +108,8 @@ def get_members(
 
 
 def _view(catalogue: Catalogue, name: str) -> StructureView:
+    # Asked first, so that an assessment that ends in between is not missed.
+    is_assessing = catalogue.assessing.is_busy(name)
     structure, latest = catalogue.structures.get(name)
     summary = None
     warnings = structure.register["warnings"]
@@ -120,7 +122,8 @@ def _view(catalogue: Catalogue, name: str) -> StructureView:
         except StaylineError as error:
             # The register must stay within reach, whatever has become of a result.
             warnings = [Notice(code=Code.MEMBER_NOT_ASSESSED, message=f"Assess it again: {error}")]
-    return StructureView.of(structure, latest, settings=structure.register, summary=summary, warnings=warnings)
+    figures = {"summary": summary, "warnings": warnings}
+    return StructureView.of(structure, latest, is_assessing=is_assessing, settings=structure.register, **figures)
 
 
 def _with_etag(view: StructureView, *, status: int = 200, known: str = "") -> Response:

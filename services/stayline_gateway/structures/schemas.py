@@ -67,6 +67,8 @@ class StructureEntry(View):
 
 
 class StructureView(StructureEntry):
+    is_assessing: bool
+    """Whether an assessment is under way, or about to be. `wait` holds the answer until none is."""
     settings: dict[str, Any]
     """Its register, in the form that `PUT` takes."""
     summary: dict[str, Any] | None
