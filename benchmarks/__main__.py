@@ -16,6 +16,7 @@ SUITES = (
     "channels",
     "markov",
     "systems",
+    "structure",
     "service",
     "cluster",
     "soak",

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from benchmarks.measuring import Figure, at_most, peak_megabytes_of
 from benchmarks.tendon import TENDON
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.channels.intake import Intake
+from stayline_catalogue.channels.counting.intake import Intake
 from stayline_catalogue.settings import Settings
 from stayline_cli.stack import Stack
 from stayline_client import Client

@@ -18,6 +18,7 @@ _PREAMBLE = """\
 # Written by `make generate` from the parameter and summary models. Do not edit.
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, Literal
 
 from numpy.typing import NDArray

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from stayline import StaylineError, __version__
-from stayline_cli import channels, curves, keys, local, remote, serving, upkeep
+from stayline_cli import channels, curves, keys, local, remote, serving, structures, upkeep
 from stayline_cli.demo import demo
 from stayline_cli.watch.command import watch
 
@@ -47,6 +47,7 @@ for panel, commands in _PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
 app.add_typer(channels.app, name="channels", rich_help_panel="With a running service")
+app.add_typer(structures.app, name="structures", rich_help_panel="With a running service")
 app.add_typer(keys.app, name="keys", rich_help_panel="Upkeep")
 
 

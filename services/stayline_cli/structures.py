@@ -113,7 +113,9 @@ def show(name: Name, limit: Limit = 20, url: Url = None, as_json: AsJson = False
     console.print_warnings(structure["warnings"])
     members = structure["summary"]["members"] if structure["summary"] else []
     _print([_row(member["name"], member) for member in members[:limit]], "No result.")
-    console.out.print(f"{min(limit, len(members))} of {len(members):,} members, from {structure['assessment']['job_id']}")
+    console.out.print(
+        f"{min(limit, len(members))} of {len(members):,} members, from {structure['assessment']['job_id']}"
+    )
 
 
 def _row(name: str, figures: dict[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from stayline_client.channels import ChannelCalls
 from stayline_client.connection import DEFAULT_URL as DEFAULT_URL
 from stayline_client.connection import Document, Moment, as_pairs, route
 from stayline_client.errors import JobFailedError, ServiceError
+from stayline_client.structures import StructureCalls
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from stayline import Result
 
 
-class Client(ChannelCalls):
+class Client(ChannelCalls, StructureCalls):
     """One method a route. Answers are the service's JSON, and refusals raise `ServiceError`.
 
     Requests that are safe to repeat, submissions among them, are tried again if the service is briefly away or busy.

@@ -5,7 +5,7 @@ import os
 import time
 import uuid
 from collections.abc import Iterator, Mapping
-from datetime import datetime
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 from urllib.parse import quote, urlsplit
 
@@ -59,7 +59,7 @@ class Connection:
 
     def _write(self, method: str, path: str, body: Any, idempotency_key: str | None = None, **query: Any) -> Document:
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex, "Content-Type": "application/json"}
-        return self._repeat(method, path, query, content=_json(body), headers=headers).json()
+        return self._repeat(method, path, query, content=as_json(body), headers=headers).json()
 
     def _get(self, path: str, **query: Any) -> httpx.Response:
         return self._repeat("GET", path, query)
@@ -96,9 +96,9 @@ def as_pairs(mapping: Mapping[str, Any] | None) -> list[str]:
     return [f"{key}:{value}" for key, value in (mapping or {}).items()]
 
 
-def _json(document: Any) -> bytes:
+def as_json(document: Any) -> bytes:
     def plain(value: Any) -> Any:
-        if isinstance(value, datetime):
+        if isinstance(value, date):
             return value.isoformat()
         if not hasattr(value, "tolist"):
             raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")

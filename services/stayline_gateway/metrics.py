@@ -14,15 +14,15 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from stayline.registry import ANALYSES
+from stayline.structure.analyses.assess.summary import MemberState
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.channels import FEED_KIND
+from stayline_catalogue.channels.counting.recounts import RECOUNT_KIND
 from stayline_catalogue.channels.records import Channel
-from stayline_catalogue.channels.recounts import RECOUNT_KIND
 from stayline_catalogue.channels.views import HealthState
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.observability.counters import SECONDS_BUCKETS, Counter
-from stayline.structure.analyses.assess.summary import MemberState
 from stayline_catalogue.structures.records import AssessmentRow, Structure
 from stayline_catalogue.webhooks.outbox import Delivery
 from stayline_gateway.health import checks

@@ -17,11 +17,12 @@ from stayline_catalogue.errors import (
     LostError,
     NotFoundError,
     QueueFullError,
+    StaleEditError,
     UnavailableError,
+    UnconditionalEditError,
     is_lack_of_space,
 )
 
-from stayline_catalogue.errors import StaleEditError, UnconditionalEditError
 MEDIA_TYPE = "application/problem+json"
 _STATUSES = {
     TooLargeError: 413,

@@ -19,6 +19,19 @@ __getattr__, __dir__, __all__ = lazy_exports(
         "registry": ["run"],
         "version": ["__version__"],
     },
-    packages=["load", "length", "sn", "tendon", "damage", "crack", "markov", "fem", "extremes", "system", "examples"],
+    packages=[
+        "load",
+        "length",
+        "sn",
+        "tendon",
+        "damage",
+        "crack",
+        "markov",
+        "fem",
+        "extremes",
+        "system",
+        "structure",
+        "examples",
+    ],
 )
 aliases.install()

@@ -20,6 +20,7 @@ from stayline import length as length
 from stayline import load as load
 from stayline import markov as markov
 from stayline import sn as sn
+from stayline import structure as structure
 from stayline import system as system
 from stayline import tendon as tendon
 from stayline.core.errors import FitError as FitError
@@ -53,6 +54,7 @@ __all__ = [
     "read",
     "run",
     "sn",
+    "structure",
     "system",
     "tendon",
     "use",

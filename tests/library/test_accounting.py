@@ -112,6 +112,7 @@ REQUESTS = {
         {"data": PEAKS, "distribution": "gpd"},
     ],
     "system.reliability": [BEAM, BEAM | {"method": "form", "components": {"bending": BEAM["components"]["bending"]}}],
+    "structure.assess": [examples.synthetic_bridge(stays=0, details=1)],
 }
 
 _TO_STRESS = {"elastic_modulus": 210_000, "area_mm2": 150}
@@ -139,6 +140,17 @@ _TENDON |= {"static_strength": 1770, "min_stress": 600, "shared_sigma_log10": 0.
 
 # Another value for each optional parameter.
 OPTIONS = {
+    "structure.assess": {
+        "age_years": 40,
+        "opened": "1990-01-01",
+        "horizon_years": 20,
+        "notice_years": 30,
+        "warnings": [{"code": "unread_columns", "message": "One of the register's warnings."}],
+        "seed": 2,
+        "events": [{"type": "repair", "member": "D001", "at": "2020-01-01"}],
+        "date": "2030-01-01",
+        "earlier": stayline.run("structure.assess", REQUESTS["structure.assess"][0]),
+    },
     "sn.fit": {
         "method": "em",
         "slope": 3,

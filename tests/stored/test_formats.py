@@ -11,7 +11,7 @@ import rainflow
 from stayline import examples
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.changes import Author
-from stayline_catalogue.channels.recounts import Recount
+from stayline_catalogue.channels.counting.recounts import Recount
 from stayline_catalogue.maintenance.backup import restore
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores.formats import FORMAT_VERSION

@@ -11,11 +11,11 @@ from stayline.core.warning_codes import Code
 from stayline.engine.result import Result
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.channels import FEED_KIND
-from stayline_catalogue.channels.feeds import Feed
-from stayline_catalogue.channels.intake import Intake
-from stayline_catalogue.channels.ledger import RacedError
+from stayline_catalogue.channels.counting.feeds import Feed
+from stayline_catalogue.channels.counting.intake import Intake
+from stayline_catalogue.channels.counting.ledger import RacedError
+from stayline_catalogue.channels.counting.recounts import RECOUNT_KIND, Recount
 from stayline_catalogue.channels.records import Channel
-from stayline_catalogue.channels.recounts import RECOUNT_KIND, Recount
 from stayline_catalogue.database.records import JobState, TaskState
 from stayline_catalogue.jobs.jobs import end_job
 from stayline_catalogue.jobs.tasks import Claim

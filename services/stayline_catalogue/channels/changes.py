@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from stayline.core.errors import InputError, TooLargeError
-from stayline_catalogue.channels import recounts
+from stayline_catalogue.channels.counting import recounts
 from stayline_catalogue.channels.records import ChangeRow, Channel, ExclusionRow, find_channel, lock_channel
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import new_id

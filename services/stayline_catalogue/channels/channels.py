@@ -21,10 +21,14 @@ from stayline.sn.fields.field import SnField
 from stayline.sn.fields.models import AnyField
 from stayline.tables.kinds import SIGNAL, SPECTRUM
 from stayline.tables.meaning.records.signals import SignalReading
-from stayline_catalogue.channels import recounts, reviews, routing, silence
+from stayline_catalogue.channels import silence
 from stayline_catalogue.channels.changes import Author, Changes, note_change
-from stayline_catalogue.channels.feeds import Feed
-from stayline_catalogue.channels.periods import MOST_ASSESSED, Period
+from stayline_catalogue.channels.counting import recounts, routing
+from stayline_catalogue.channels.counting.feeds import Feed
+from stayline_catalogue.channels.counting.samples import COLUMN, Samples
+from stayline_catalogue.channels.reading import reviews
+from stayline_catalogue.channels.reading.periods import MOST_ASSESSED, Period
+from stayline_catalogue.channels.reading.state import ChannelState
 from stayline_catalogue.channels.records import (
     Channel,
     ChannelTag,
@@ -33,9 +37,7 @@ from stayline_catalogue.channels.records import (
     find_channels,
     lock_channel,
 )
-from stayline_catalogue.channels.samples import COLUMN, Samples
 from stayline_catalogue.channels.settings import ChannelSettings
-from stayline_catalogue.channels.state import ChannelState
 from stayline_catalogue.channels.views import ChannelReport
 from stayline_catalogue.database.connection import Database, cursor_number
 from stayline_catalogue.database.records import Dataset

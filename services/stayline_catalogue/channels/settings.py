@@ -16,7 +16,7 @@ from stayline.load.model.live.timeline import nanoseconds
 from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.sn.analyses.references import FieldOrFit
 from stayline.sn.fields.field import SnField
-from stayline_catalogue.channels.service import ChannelService
+from stayline_catalogue.channels.reading.service import ChannelService
 from stayline_catalogue.webhooks.outbox import WebhookUrl
 
 Reason: TypeAlias = Annotated[str, Field(min_length=1, max_length=1000, pattern=r"^[^\x00]+$")]

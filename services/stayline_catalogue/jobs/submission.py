@@ -14,9 +14,9 @@ from stayline.core.errors import InputError, TooLargeError, at
 from stayline.core.provenance import digest
 from stayline.engine.references import ChannelRef, DatasetRef, JobRef, references, within
 from stayline.registry import analysis_of
-from stayline_catalogue.channels import recounts
 from stayline_catalogue.channels.channels import FEED_KIND, Channels
-from stayline_catalogue.channels.feeds import Feed
+from stayline_catalogue.channels.counting import recounts
+from stayline_catalogue.channels.counting.feeds import Feed
 from stayline_catalogue.channels.records import RecountRow, find_channels
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import (

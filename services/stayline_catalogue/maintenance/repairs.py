@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import select, update
 
 from stayline_catalogue.catalogue import Catalogue
+from stayline_catalogue.channels.counting.samples import remedy_for
 from stayline_catalogue.channels.records import SegmentRow
-from stayline_catalogue.channels.samples import remedy_for
 from stayline_catalogue.database.records import Dataset, Job
 from stayline_catalogue.datasets.datasets import original_key, table_key
 from stayline_catalogue.datasets.rebuilding import rebuilt

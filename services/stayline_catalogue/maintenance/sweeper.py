@@ -7,7 +7,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select, update
 
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.channels import reviews
+from stayline_catalogue.channels.reading import reviews
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, Task, TaskState, now
 from stayline_catalogue.errors import UnavailableError
 from stayline_catalogue.jobs.broker import LANE_OF, LANES

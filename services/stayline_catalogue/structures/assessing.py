@@ -57,7 +57,7 @@ class Assessing:
         ended = ended.where(*which, AssessmentRow.state == PENDING, Job.state.not_in(UNFINISHED))
         for row in self._database.rows(ended.order_by(AssessmentRow.number)):
             with suppress(NotFoundError):
-                self._take_in(*row)
+                self._take_in(row.number, row.name, row.id)
         for row in self._database.rows(select(Structure.name).where(*which, _HEALTH_HAS_CHANGED)):
             with suppress(NotFoundError), self._database.write() as session:
                 structure = find_structure(session, row.name, to_change=True)

@@ -85,7 +85,7 @@ class Events:
 
 _REPEATED = Notice(
     code=Code.EVENT_NOT_USED,
-    message="An equal event is already recorded, so this is taken for a repeat. If it is not, give it an id of its own.",
+    message="An equal event is already recorded, so this is taken for a repeat. If it is not, give it an id.",
 )
 
 

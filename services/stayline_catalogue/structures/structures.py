@@ -113,6 +113,8 @@ def _enter(
         try:
             register.check_event(EVENT.validate_python(row.event), present)
         except InputError as error:
-            raise ConflictError(f"the event {row.id!r} does not fit this register ({error}); withdraw it first") from None
+            raise ConflictError(
+                f"the event {row.id!r} does not fit this register ({error}); withdraw it first"
+            ) from None
     session.execute(delete(UseRow).filter_by(structure=structure.number))
     session.add_all(uses_of(session, structure.number, register))

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from stayline.core.schema import parse
 from stayline.tables.sources import Source
-from stayline_catalogue.channels.periods import MOST_FETCHED, SAMPLES_SCHEMA, Period
+from stayline_catalogue.channels.reading.periods import MOST_FETCHED, SAMPLES_SCHEMA, Period
 from stayline_catalogue.channels.views import Change, Exclusion, PeriodReport
 from stayline_gateway.channels.routes import ChannelName, author_of
 from stayline_gateway.channels.schemas import CHANNEL_NAME, NewExclusion, SamplesQuery, Span, Why

@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 from stayline.core.schema import parse
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.changes import Author
-from stayline_catalogue.channels.feeds import Feed
+from stayline_catalogue.channels.counting.feeds import Feed
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.channels.views import ChannelEntry, ChannelReport
 from stayline_catalogue.database.records import JobState

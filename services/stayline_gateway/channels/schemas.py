@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from stayline.core.schema import Model, Number
 from stayline.engine.references import INLINE_CELLS, ChannelChoice, Moment, Name
-from stayline_catalogue.channels.feeds import OnConflict
+from stayline_catalogue.channels.counting.feeds import OnConflict
 from stayline_catalogue.channels.settings import Reason
 from stayline_catalogue.channels.views import HealthState
 from stayline_gateway.common import Paging

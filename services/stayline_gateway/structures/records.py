@@ -57,7 +57,9 @@ def add_event(
     if not isinstance(body, dict):
         raise InputError("the body must be one event")
     event_id = parse(Identified, {"id": body.pop("id", None)}).id or idempotency_key
-    entered = catalogue.structures.events.add(name, parse(NewEvent, body).root, event_id, author_of(request, None).key_id)
+    entered = catalogue.structures.events.add(
+        name, parse(NewEvent, body).root, event_id, author_of(request, None).key_id
+    )
     attend_soon(background, catalogue, name)
     if not entered.is_new:
         response.status_code = 200
@@ -113,10 +115,14 @@ def get_member_history(
 
 
 @router.get("/report", response_model=None, responses={200: {"content": {"text/html": {}}}})
-def get_structure_report(name: StructureName, query: Annotated[ReportQuery, Query()], catalogue: CatalogueDep) -> object:
+def get_structure_report(
+    name: StructureName, query: Annotated[ReportQuery, Query()], catalogue: CatalogueDep
+) -> object:
     """The report of the latest assessment. It is refused while that leaves out an event or an edit."""
     structure, latest = catalogue.structures.get(name)
     if latest is None or latest.revision != structure.revision:
-        reason = f"its assessment failed: {structure.error}" if structure.error else "it is being assessed; wait for that"
+        reason = (
+            f"its assessment failed: {structure.error}" if structure.error else "it is being assessed"
+        )
         raise ConflictError(f"structure {name!r} has no report that is up to date, because {reason}")
     return get_report(latest.job_id, query, catalogue)

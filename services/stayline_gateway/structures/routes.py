@@ -60,7 +60,7 @@ def put_structure(
     catalogue: CatalogueDep,
     if_match: _IfMatch = None,
 ) -> Response:
-    """Create a structure (201), or replace its register, which needs `If-Match`. Its events stay, and it is assessed."""
+    """Create a structure (201), or replace its register, which needs `If-Match`. It is then assessed."""
     register, notes = read_register(body, catalogue.datasets)
     if register.webhook:
         allowed_url(register.webhook, catalogue.settings)

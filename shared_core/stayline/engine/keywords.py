@@ -7,7 +7,7 @@ from contextlib import suppress
 from types import NoneType
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import AwareDatetime, BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from stayline.core.schema import Model
@@ -79,6 +79,8 @@ def _accepted_form(form: Any) -> str:
         items = {accepted(item) for item in arguments if item is not Ellipsis}
         item = items.pop() if len(items) == 1 else "Any"
         return _NUMBERS if item in ("float", "int") else f"Sequence[{item}]"
+    if form is AwareDatetime:
+        return "date | str"
     if not is_model(form):
         return form.__name__
     if issubclass(form, JobRef):

@@ -10,8 +10,8 @@ import rainflow
 from stayline.tables.kinds import SIGNAL
 from stayline.tables.options import Options
 from stayline_catalogue.channels.changes import Author
-from stayline_catalogue.channels.intake import Intake
-from stayline_catalogue.channels.recounts import Recount
+from stayline_catalogue.channels.counting.intake import Intake
+from stayline_catalogue.channels.counting.recounts import Recount
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.datasets.uploads import Upload
 

@@ -9,7 +9,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 
-from stayline_catalogue.channels.samples import Samples
+from stayline_catalogue.channels.counting.samples import Samples
 from stayline_catalogue.errors import ConflictError
 from tests.catalogue.channels.bench import Gauge, miner_of
 

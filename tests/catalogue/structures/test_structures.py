@@ -21,7 +21,7 @@ from tests.library.structure.test_assess import DETAIL, LINE, STAY, WIRE
 from tests.processes import is_gone, until, up
 
 TERMS = {"opened": "1996-06-01", "target_index": 3.1}
-STAYS = b"""Stay,Field,Wires,Length [m],Breaks,tendon.shared_sigma_log10,tendon.samples,Stress range [MPa],Cycles per year
+STAYS = b"""Stay,Field,Wires,Length [m],Breaks,tendon.shared_sigma_log10,tendon.samples,Stress range,Cycles per year
 S1,wire,120,80,6,0.1,20000,120,100000
 S2,wire,120,90,6,0.1,20000,110,100000
 S3,wire,120,70,6,0.1,20000,125,100000
@@ -46,7 +46,9 @@ def test_three_early_breaks_bring_a_stay_to_the_top_through_a_kill(tmp_path, rec
     folder = tmp_path / "data"
     with up(folder, **receiver.settings) as (process, client):
         sheet = {"dataset": client.upload(STAYS, "table", name="stays")["id"]}
-        client.put_structure("bridge", table=sheet, fields={"wire": WIRE}, **TERMS, notice_years=15, webhook=receiver.url)
+        client.put_structure(
+            "bridge", table=sheet, fields={"wire": WIRE}, **TERMS, notice_years=15, webhook=receiver.url
+        )
         first = client.assessed_structure("bridge")
         assert (ranking(first), first["warnings"]) == ([("S3", "ok"), ("S1", "ok"), ("S2", "ok")], [])
         assert [post(client, number)["is_new"] for number in (0, 1)] == [True, True]
@@ -73,7 +75,10 @@ def test_three_early_breaks_bring_a_stay_to_the_top_through_a_kill(tmp_path, rec
         new.prepare()
         restore(new, tmp_path / "backup")
         structure, latest = new.structures.get("bridge")
-        assert (structure.register, len(new.structures.events.page("bridge", "S2", None, 9)[0])) == (last["settings"], 3)
+        assert (structure.register, len(new.structures.events.page("bridge", "S2", None, 9)[0])) == (
+            last["settings"],
+            3,
+        )
         assert new.results.document(new.jobs.get(latest.job_id))["summary"] == last["summary"]
 
 
@@ -162,7 +167,7 @@ def test_what_a_structure_uses_cannot_be_deleted(client):
     assert client.job_lineage(fit)["structures"] == client.dataset_lineage(blocks)["structures"] == ["guarded"]
     client.delete_structure("guarded")
     client.delete_channel("guarded gauge")
-    with pytest.raises(ServiceError, match="members.B.spectrum: there is no channel"):
+    with pytest.raises(ServiceError, match=r"members.B.spectrum: there is no channel"):
         client.put_structure("guarded", **TERMS, members={"B": {"channel": "guarded gauge"}})
 
 

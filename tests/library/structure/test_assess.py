@@ -77,7 +77,9 @@ def test_a_tendon_equals_its_own_analysis(breaks):
     member = only(stay, *({"type": "wire_break", "at": ago(30 - age)} for age in breaks or []))
     service = {"age_years": 30, "design_life_years": 80, "repeats_per_year": 0.5, "target_index": 3.1}
     own = blocks | {"stress_range": 1.2 * blocks["stress_range"]}
-    alone = stayline.tendon.life(field=WIRE, **TENDON, spectrum=own, service=service, break_years=breaks, seed=1).service
+    alone = stayline.tendon.life(
+        field=WIRE, **TENDON, spectrum=own, service=service, break_years=breaks, seed=1
+    ).service
     assert member.years_to_target == pytest.approx(alone.years_to_target, rel=1e-6)
     assert member.horizon_probability == pytest.approx(alone.end.failure_probability, rel=1e-6)
 
@@ -88,7 +90,9 @@ def test_a_crack_equals_its_own_analysis_and_brings_its_plan():
     load = {"stress_range": 40, "cycles_per_year": 3e5}
     alone = stayline.crack.growth(**CRACK, **load, inspections=[{"years": 29, "found": False}], **asked)
     assert result.members[0].years_to_target == pytest.approx(alone.years_to_target - 30, rel=1e-6)
-    assert [visit.years for visit in result.inspections] == pytest.approx([it.years - 30 for it in alone.plan], rel=1e-6)
+    assert [visit.years for visit in result.inspections] == pytest.approx(
+        [it.years - 30 for it in alone.plan], rel=1e-6
+    )
     assert len(alone.plan) > 1
 
 
@@ -96,8 +100,12 @@ def test_an_ensemble_is_judged_by_its_predictive_life():
     fit = stayline.sn.fit(data=stayline.examples.WIRE_TESTS, model="ensemble", models=["basquin"], draws=400, seed=1)
     member = only({"field": fit, "stress_range": 330, "cycles_per_year": 1000}, target_index=2)
     service = {"age_years": 30, "design_life_years": 80, "repeats_per_year": 1, "target_index": 2}
-    alone = stayline.damage.assess(field=fit, spectrum={"stress_range": [330], "cycles": [1000]}, service=service).service
-    assert (member.years_to_target, member.failure_probability) == pytest.approx((alone.years_to_target, alone.now.predictive))
+    alone = stayline.damage.assess(
+        field=fit, spectrum={"stress_range": [330], "cycles": [1000]}, service=service
+    ).service
+    assert (member.years_to_target, member.failure_probability) == pytest.approx(
+        (alone.years_to_target, alone.now.predictive)
+    )
     assert (member.is_predictive, member.years_to_target_bound) == (True, pytest.approx(alone.years_to_target_bound))
 
 
@@ -107,7 +115,9 @@ def test_changes_of_load_multiply_from_their_dates():
     today = 2 * 1e5 * 44**3
     so_far = 10 * 6.4e9 + 15 * today / 2 + 5 * today
     member = only(DETAIL, busier, heavier)
-    assert (member.reliability_index, member.years_to_target) == pytest.approx((index_of(so_far), years_to(3.1, today, so_far)))
+    assert (member.reliability_index, member.years_to_target) == pytest.approx(
+        (index_of(so_far), years_to(3.1, today, so_far))
+    )
     renewed = only(DETAIL, busier, heavier, {"type": "repair", "at": ago(8)})
     assert renewed.reliability_index == pytest.approx(index_of(3 * today / 2 + 5 * today))
 
@@ -158,7 +168,12 @@ def test_only_what_has_changed_is_worked_out_again():
     second = assess(members, **later, earlier=first)
     fresh = assess(members, **later)
     assert (second.computed, second.removed, fresh.computed) == (2, ["gone"], 4)
-    assert {member.name: member.changed for member in second.members} == {"T": ["events"], "S": [], "D": [], "urgent": []}
+    assert {member.name: member.changed for member in second.members} == {
+        "T": ["events"],
+        "S": [],
+        "D": [],
+        "urgent": [],
+    }
     for taken, worked_out in zip(second.members, fresh.members, strict=True):
         assert taken.years_to_target == pytest.approx(worked_out.years_to_target)
         assert taken.horizon_probability == pytest.approx(worked_out.horizon_probability, rel=0.01)

@@ -187,7 +187,7 @@ class DamageAssess(Analysis[DamageParams]):
         warnings += over_time.doubts(once, summary) if over_time else assessment.doubts(summary)
         self._unused = assessment.unused() | ({} if summary.confidence else {"confidence": NO_POSTERIOR})
 
-        self.life = over_time and over_time.life
+        self.life = over_time.life if over_time else None
         if not self.wants_exhibits:
             return Findings(summary, warnings=warnings)
         tables, figures = tables_and_figures(assessment, blocks, summary, over_time, has_shear=bool(params.shear))

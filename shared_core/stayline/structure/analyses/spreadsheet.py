@@ -90,7 +90,9 @@ def members_of(table: pa.Table, column_units: Mapping[str, str | None], fields: 
     if unread := [name for name in table.column_names if name not in {column.header for column in columns}]:
         message = f"The members' table has columns that are not read, and could change the answer: {quoted(unread)}."
         warnings.append(Notice(code=Code.UNREAD_COLUMNS, message=message))
-    named = {cell for column in columns if column.path == "field" for cell in map(_text, table[column.header].to_pylist())}
+    named = {
+        cell for column in columns if column.path == "field" for cell in map(_text, table[column.header].to_pylist())
+    }
     if idle := [name for name in fields if name not in named]:
         warnings.append(Notice(code=Code.UNUSED_PARAMETER, message=f"No member has the fields {quoted(idle)}."))
     notes = [f"{it.header!r} is multiplied by {it.factor:g} to give {it.path}." for it in columns if it.factor != 1]
@@ -185,7 +187,9 @@ def _member(cells: Mapping[str, Any], fields: Mapping[str, Any]) -> dict[str, An
     if isinstance(field, dict) and "category" in field:
         field.setdefault("model", "ec3")
     if isinstance(field, str) and field not in fields:
-        raise InputError(f"{field!r} is not among the fields that were given: {quoted(fields) or 'none'}", field="field")
+        raise InputError(
+            f"{field!r} is not among the fields: {quoted(fields) or 'none'}", field="field"
+        )
     # A named field may be any object that an analysis takes, and is checked there.
     parse(Member, member | ({"field": {"job": field}} if isinstance(field, str) else {}))
     return member | ({"field": fields[field]} if isinstance(field, str) else {})

@@ -121,7 +121,7 @@ class CrackGrowth(Analysis[GrowthParams]):
         params = self.params
         detail = self._detail
         questions = self._questions
-        prognosis = self._study.prognosis(Cracks(**part) for part in parts)
+        self.prognosis = prognosis = self._study.prognosis(Cracks(**part) for part in parts)
         summary = report.summary_of(detail, questions, prognosis)
         tables = {"growth": report.growth_table(detail, questions.horizon)}
         if detail.is_random:

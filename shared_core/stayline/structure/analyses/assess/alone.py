@@ -90,7 +90,7 @@ class _Alone:
             "growth": member.growth,
             "past": [era._asdict() for era in self._history.eras(member.growth)],
         }
-        return {"service": service, "field": _plain(member.field), "model_uncertainty": _plain(member.model_uncertainty)}
+        return {"service": service} | member.model_dump(mode="json", include={"field", "model_uncertainty"})
 
     def _from_life(self, life: ServiceLife | None) -> Outcome:
         assert life
@@ -151,10 +151,6 @@ class _Alone:
             plan=[planned["years"] for planned in self._summary.get("plan", [])],
             **self._remarks,
         )
-
-
-def _plain(given: Model | None) -> dict[str, Any] | None:
-    return given and given.model_dump(mode="json")
 
 
 def _about_one_load(has_changed: bool) -> Iterator[Notice]:

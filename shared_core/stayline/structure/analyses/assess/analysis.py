@@ -55,8 +55,7 @@ class StructureAssess(Analysis[StructureParams]):
 
     @classmethod
     def description(cls) -> Description:
-        layout = {"result_sheets": sheets.of_summary, "input_sheets": sheets.of_params}
-        return replace(super().description(), least_probability=LEAST_STATED, **layout)
+        return replace(super().description(), least_probability=LEAST_STATED, result_sheets=sheets.of_summary, input_sheets=sheets.of_params)
 
     @classmethod
     def parse(cls, document: Any) -> Model:
@@ -83,7 +82,7 @@ class StructureAssess(Analysis[StructureParams]):
         """Its warnings are not inherited: those that still hold come with the members."""
         source = self.inputs.stored_table(JobTableRef(job=earlier.job, table="outcomes"))
         rows = [row for batch in source.batches(source.names) for row in batch.to_pylist()]
-        date = self.inputs.stored_result(earlier)["summary"].get("date")
+        date = self.inputs.stored_result(earlier)["summary"].get("as_of")
         now = self.params.date
         passed = (now - datetime.fromisoformat(date)) / YEAR if now and date else 0.0
         found = {}
@@ -112,7 +111,7 @@ class StructureAssess(Analysis[StructureParams]):
         params = self.params
         by_year = _by_year(ranked, params.horizon_years)
         now = by_year[0]
-        optional: dict[str, Any] = {"date": params.date.isoformat()} if params.date else {}
+        optional: dict[str, Any] = {"as_of": params.date.isoformat()} if params.date else {}
         if self._earlier is not None:
             optional["removed"] = [name for name in self._earlier if name not in params.members]
         return StructureSummary(
@@ -154,11 +153,10 @@ def _by_year(ranked: Sequence[Standing], horizon_years: float) -> list[Structure
     years = years_ahead(horizon_years)
     known = [standing.probabilities for standing in ranked if standing.is_assessed]
     dependent, independent = series_bounds(np.array(known).reshape(-1, len(years)))
-    is_whole = len(known) == len(ranked)
-    return [
-        StructureYear(years=ahead, failure_probability=high if is_whole else None, bounds=(low, high if is_whole else 1))
-        for ahead, low, high in zip(years, dependent, independent, strict=True)
-    ]
+    rows = zip(years, dependent, independent, strict=True)
+    if len(known) < len(ranked):
+        return [StructureYear(years=ahead, failure_probability=None, bounds=(low, 1)) for ahead, low, _ in rows]
+    return [StructureYear(years=ahead, failure_probability=high, bounds=(low, high)) for ahead, low, high in rows]
 
 
 def _for_later(ranked: Sequence[Standing]) -> pa.Table:

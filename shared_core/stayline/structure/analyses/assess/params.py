@@ -90,9 +90,9 @@ class Register(Model):
             raise InputError(f"{event.member!r} is not a tendon, so it has no wires to break", field="member")
         if member.tendon and member.tendon.history:
             raise InputError(f"{event.member!r} has a history in cycles; give break_years instead", field="member")
-        if isinstance(event, Inspected) and member.crack:
-            if not (event.detection or event.size_m or member.crack.detection):
-                raise InputError("is needed, since the member's crack has none for all", field="detection")
+        lacks_detection = member.crack and not member.crack.detection
+        if lacks_detection and isinstance(event, Inspected) and not (event.detection or event.size_m):
+            raise InputError("is needed, since the member's crack has none for all", field="detection")
 
 
 class StructureParams(Register):

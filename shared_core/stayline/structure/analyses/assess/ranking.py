@@ -51,7 +51,7 @@ class Standing:
     case: Case
     outcome: Outcome
     notice_years: float
-    date: datetime | None
+    now: datetime | None
 
     @property
     def is_assessed(self) -> bool:
@@ -91,7 +91,7 @@ class Standing:
         return get_args(MemberState).index(self.state), self.years_to_target, -at_horizon, self.case.name
 
     def date_in(self, years: float) -> date | None:
-        return (self.date + years * YEAR).date() if self.date and abs(years) <= _FURTHEST_DATE else None
+        return (self.now + years * YEAR).date() if self.now and abs(years) <= _FURTHEST_DATE else None
 
     def row(self, earlier: dict[str, Before] | None) -> RankedMember:
         case = self.case
@@ -142,7 +142,7 @@ class Standing:
             due += [(years, _AT_TARGET[self.case.member.governs]) for years in times]
         for years, action in due:
             if years <= self.case.horizon_years:
-                dated = {"due": self.date_in(years)} if self.date else {}
+                dated = {"due": self.date_in(years)} if self.now else {}
                 yield Visit(member=self.case.name, years=years, action=action, **dated)
 
 

@@ -98,7 +98,7 @@ class StructureSummary(Sparse):
     """The years from now to the horizon."""
     notice_years: float
     """A member is due within so many years of its target."""
-    date: str | None = None
+    as_of: str | None = None
     """The time that is "now", if the request has dates."""
     computed: int
     """The number of members that were worked out afresh. The others are taken from `earlier`."""

@@ -19,17 +19,17 @@ from stayline.core.notices import Notice
 from stayline.core.quantities import IN_MPA, Heading
 from stayline.core.warning_codes import Code
 from stayline.numerics.hazard import Floats
-from stayline_catalogue.channels import ledger
 from stayline_catalogue.channels.changes import Author, note_change
-from stayline_catalogue.channels.corrections import Corrections
-from stayline_catalogue.channels.edits import Edit
-from stayline_catalogue.channels.feeds import Feed, Layout, layout_of
-from stayline_catalogue.channels.ledger import Basis
+from stayline_catalogue.channels.counting import ledger
+from stayline_catalogue.channels.counting.corrections import Corrections
+from stayline_catalogue.channels.counting.edits import Edit
+from stayline_catalogue.channels.counting.feeds import Feed, Layout, layout_of
+from stayline_catalogue.channels.counting.ledger import Basis
+from stayline_catalogue.channels.counting.samples import COLUMN, Samples
+from stayline_catalogue.channels.counting.segments import LONGEST, PLACES_A_SAMPLE, Segment
+from stayline_catalogue.channels.counting.units import heading_with
 from stayline_catalogue.channels.records import Channel, find_channels, lock_channels
-from stayline_catalogue.channels.samples import COLUMN, Samples
-from stayline_catalogue.channels.segments import LONGEST, PLACES_A_SAMPLE, Segment
 from stayline_catalogue.channels.silence import horizon, note_arrival
-from stayline_catalogue.channels.units import heading_with
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.errors import ConflictError
 from stayline_catalogue.stores.base import Store

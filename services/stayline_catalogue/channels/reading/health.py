@@ -14,11 +14,12 @@ from stayline.damage.model.assessment import Assessment
 from stayline.load.model.blocks import Blocks
 from stayline.load.model.live.timeline import Grid
 from stayline.load.model.rainflow import Cycles
-from stayline_catalogue.channels import segments, silence
-from stayline_catalogue.channels.assessing import Assessor
-from stayline_catalogue.channels.edits import cycles_at
+from stayline_catalogue.channels import silence
+from stayline_catalogue.channels.counting import segments
+from stayline_catalogue.channels.counting.edits import cycles_at
+from stayline_catalogue.channels.counting.segments import Segment
+from stayline_catalogue.channels.reading.assessing import Assessor
 from stayline_catalogue.channels.records import HAS_SPIKES, IS_STUCK, Channel, SegmentRow
-from stayline_catalogue.channels.segments import Segment
 from stayline_catalogue.channels.views import Health, HealthReason, HealthState, Spike, StuckStretch
 
 _LISTED = 100

@@ -6,8 +6,8 @@ from sqlalchemy.orm import Session
 from stayline.core.notices import Notice
 from stayline.core.units import SECONDS_A_YEAR
 from stayline.core.warning_codes import Code
+from stayline_catalogue.channels.counting.segments import PLACES_A_SAMPLE
 from stayline_catalogue.channels.records import HAS_GAP, Channel, SegmentRow
-from stayline_catalogue.channels.segments import PLACES_A_SAMPLE
 from stayline_catalogue.channels.silence import horizon
 from stayline_catalogue.channels.views import Coverage, Gap
 

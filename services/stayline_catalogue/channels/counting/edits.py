@@ -10,8 +10,8 @@ from stayline.load.model.live.spikes import find_spikes, usual_step
 from stayline.load.model.live.timeline import Harvest
 from stayline.load.model.rainflow import Cycles, Positions, Residue, count_closed
 from stayline.numerics.hazard import Floats
-from stayline_catalogue.channels.corrections import Corrections, corrected
-from stayline_catalogue.channels.segments import FoundSpike, Plateau, Segment, Survey
+from stayline_catalogue.channels.counting.corrections import Corrections, corrected
+from stayline_catalogue.channels.counting.segments import FoundSpike, Plateau, Segment, Survey
 
 _SPIKES_KEPT = 20
 """Of one segment. All are counted, and the highest are kept."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from stayline.load.model.live.plateaus import LEAST_SAMPLES, LEAST_SECONDS, are_stuck
-from stayline_catalogue.channels.segments import Segment
+from stayline_catalogue.channels.counting.segments import Segment
 from stayline_catalogue.channels.settings import ChannelSettings
 
 CONTEXT = 144

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session, undefer
 
+from stayline_catalogue.channels.reading.state import Standing
 from stayline_catalogue.channels.records import Channel
-from stayline_catalogue.channels.state import Standing
 from stayline_catalogue.channels.views import Health
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import now

@@ -6,7 +6,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from stayline.load.model.live.joining import Node, Rejoined, nodes_above, rejoin, residue_to_bytes
 from stayline.load.model.range_bins import COARSE, FINE, RangeBins
-from stayline_catalogue.channels.edits import PeriodEdit
+from stayline_catalogue.channels.counting.edits import PeriodEdit
 from stayline_catalogue.channels.records import DayRow, NodeRow, TallyRow
 
 _KEYS_A_QUERY = 10_000

@@ -10,10 +10,12 @@ from datetime import timedelta
 from sqlalchemy import delete, exists, func, or_, select
 from sqlalchemy.orm import Session
 
-from stayline_catalogue.channels import ledger, segments
-from stayline_catalogue.channels.corrections import Corrections
-from stayline_catalogue.channels.edits import Edit
-from stayline_catalogue.channels.ledger import Basis, RacedError
+from stayline_catalogue.channels.counting import ledger, segments
+from stayline_catalogue.channels.counting.corrections import Corrections
+from stayline_catalogue.channels.counting.edits import Edit
+from stayline_catalogue.channels.counting.ledger import Basis, RacedError
+from stayline_catalogue.channels.counting.samples import Samples
+from stayline_catalogue.channels.counting.segments import Segment
 from stayline_catalogue.channels.records import (
     CARRIED_OVER,
     Channel,
@@ -24,8 +26,6 @@ from stayline_catalogue.channels.records import (
     find_channel,
     lock_channel,
 )
-from stayline_catalogue.channels.samples import Samples
-from stayline_catalogue.channels.segments import Segment
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import UNFINISHED, Job, JobState, now
 from stayline_catalogue.stores.base import Store

@@ -18,12 +18,12 @@ from stayline.load.model.live.joining import residue_from_bytes
 from stayline.load.model.live.timeline import EPOCH, Harvest
 from stayline.load.model.rainflow import Cycles, Residue
 from stayline.load.model.range_bins import RangeBins
-from stayline_catalogue.channels.assessing import Assessor
-from stayline_catalogue.channels.coverage import coverage_of, gap_warnings, monitored_years
-from stayline_catalogue.channels.doubts import inherited_warnings
-from stayline_catalogue.channels.health import Diagnosis, Symptoms, health_warnings
+from stayline_catalogue.channels.reading.assessing import Assessor
+from stayline_catalogue.channels.reading.coverage import coverage_of, gap_warnings, monitored_years
+from stayline_catalogue.channels.reading.doubts import inherited_warnings
+from stayline_catalogue.channels.reading.health import Diagnosis, Symptoms, health_warnings
+from stayline_catalogue.channels.reading.verdicts import Verdict
 from stayline_catalogue.channels.records import CARRIED_OVER, Channel, DayRow, RecountRow, TallyRow
-from stayline_catalogue.channels.verdicts import Verdict
 from stayline_catalogue.channels.views import Alarm, ChannelEntry, ChannelReport, Day, Health
 from stayline_catalogue.database.records import Job
 

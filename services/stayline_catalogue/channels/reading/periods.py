@@ -17,16 +17,16 @@ from stayline.load.model.live.joining import NO_RESIDUE
 from stayline.load.model.rainflow import Cycles, Residue, count_closed
 from stayline.load.model.range_bins import RangeBins
 from stayline.numerics.hazard import Floats
-from stayline_catalogue.channels import segments
-from stayline_catalogue.channels.assessing import Assessor
-from stayline_catalogue.channels.corrections import Corrections, corrected
-from stayline_catalogue.channels.coverage import gap_warnings
-from stayline_catalogue.channels.doubts import inherited_warnings
-from stayline_catalogue.channels.health import Diagnosis, Symptoms, health_warnings
+from stayline_catalogue.channels.counting import segments
+from stayline_catalogue.channels.counting.corrections import Corrections, corrected
+from stayline_catalogue.channels.counting.samples import Samples
+from stayline_catalogue.channels.counting.segments import Segment
+from stayline_catalogue.channels.reading.assessing import Assessor
+from stayline_catalogue.channels.reading.coverage import gap_warnings
+from stayline_catalogue.channels.reading.doubts import inherited_warnings
+from stayline_catalogue.channels.reading.health import Diagnosis, Symptoms, health_warnings
+from stayline_catalogue.channels.reading.verdicts import Verdict
 from stayline_catalogue.channels.records import SegmentRow, find_channel
-from stayline_catalogue.channels.samples import Samples
-from stayline_catalogue.channels.segments import Segment
-from stayline_catalogue.channels.verdicts import Verdict
 from stayline_catalogue.channels.views import PeriodReport
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.stores.base import Store

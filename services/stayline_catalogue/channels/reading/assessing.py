@@ -25,9 +25,9 @@ from stayline.numerics.hazard import Floats
 from stayline.sn.analyses.kept_posterior import KeptPosterior
 from stayline.sn.fields.code_curve import CodeCurve
 from stayline.sn.fields.field import SnField
+from stayline_catalogue.channels.reading.verdicts import Verdict
 from stayline_catalogue.channels.records import Channel
 from stayline_catalogue.channels.settings import ChannelSettings
-from stayline_catalogue.channels.verdicts import Verdict
 
 _CONFIDENCE = 0.95
 """Of the bounds that an ensemble gives."""

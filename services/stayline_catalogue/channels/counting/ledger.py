@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from sqlalchemy import Connection
 
-from stayline_catalogue.channels import segments, stuck, tallies
-from stayline_catalogue.channels.edits import Edit
+from stayline_catalogue.channels.counting import segments, stuck, tallies
+from stayline_catalogue.channels.counting.edits import Edit
+from stayline_catalogue.channels.counting.segments import Segment
 from stayline_catalogue.channels.records import Channel
-from stayline_catalogue.channels.segments import Segment
 from stayline_catalogue.channels.silence import horizon
 from stayline_catalogue.errors import ConflictError
 

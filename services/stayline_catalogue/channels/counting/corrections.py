@@ -9,8 +9,8 @@ from sqlalchemy import Connection, bindparam, select
 
 from stayline.load.model.live.timeline import Grid
 from stayline.numerics.hazard import Floats
+from stayline_catalogue.channels.counting.segments import LONGEST, Applied, Segment
 from stayline_catalogue.channels.records import FIRST_PERIOD, Channel, ExclusionRow
-from stayline_catalogue.channels.segments import LONGEST, Applied, Segment
 from stayline_catalogue.channels.settings import ChannelSettings
 
 _EXCLUSIONS = select(ExclusionRow.start, ExclusionRow.end).where(

@@ -10,7 +10,7 @@ from stayline.damage.analyses.traffic import traffic_of
 from stayline.damage.model.assessment import Assessment
 from stayline.damage.model.summary import DamageLife, DamageSummary
 from stayline.service_life.summary import probability_entries
-from stayline_catalogue.channels.service import past_blocks
+from stayline_catalogue.channels.reading.service import past_blocks
 from stayline_catalogue.channels.settings import ChannelSettings
 
 _DEFAULT_LIFE_PROBABILITY = 0.05

@@ -13,8 +13,8 @@ from sqlalchemy import func, select
 
 from stayline.numerics.hazard import Floats
 from stayline.tables.sources import ParquetSource, Source
+from stayline_catalogue.channels.counting.segments import Segment
 from stayline_catalogue.channels.records import Channel, SegmentRow
-from stayline_catalogue.channels.segments import Segment
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.errors import LostError
 from stayline_catalogue.stores.base import Store

@@ -1,0 +1,1 @@
+"""Bringing samples and corrections into a channel's count."""
