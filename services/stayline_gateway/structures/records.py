@@ -121,8 +121,6 @@ def get_structure_report(
     """The report of the latest assessment. It is refused while that leaves out an event or an edit."""
     structure, latest = catalogue.structures.get(name)
     if latest is None or latest.revision != structure.revision:
-        reason = (
-            f"its assessment failed: {structure.error}" if structure.error else "it is being assessed"
-        )
+        reason = f"its assessment failed: {structure.error}" if structure.error else "it is being assessed"
         raise ConflictError(f"structure {name!r} has no report that is up to date, because {reason}")
     return get_report(latest.job_id, query, catalogue)

@@ -3,6 +3,7 @@
 # Written by `make generate` from the parameter and summary models. Do not edit.
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, Literal
 
 from stayline.core.notices import Notice
@@ -37,7 +38,7 @@ class AssessResult(Result):
     """The years from now to the horizon."""
     notice_years: float
     """A member is due within so many years of its target."""
-    date: str | None
+    as_of: str | None
     """The time that is "now", if the request has dates."""
     computed: int
     """The number of members that were worked out afresh. The others are taken from `earlier`."""
@@ -49,13 +50,13 @@ def assess(
     members: Mapping[str, Member | Mapping[str, Any]],
     target_index: float,
     age_years: float | None = None,
-    opened: AwareDatetime | None = None,
+    opened: date | str | None = None,
     horizon_years: float = 50.0,
     notice_years: float = 5.0,
     warnings: Sequence[Notice | Mapping[str, Any]] = [],
     seed: int | None = None,
     events: Sequence[WireBreak | Inspected | Renewal | LoadChange | Mapping[str, Any]] = [],
-    date: AwareDatetime | None = None,
+    date: date | str | None = None,
     earlier: Result | Mapping[str, Any] | None = None,
 ) -> AssessResult:
     """Every stay and detail of a structure, ranked by the years until each falls to its target reliability.

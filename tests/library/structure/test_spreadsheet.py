@@ -44,8 +44,7 @@ def test_what_is_exported_is_read_back_the_same(read):
         "D": DETAIL | {"field": {"job": "job_1"}, "load_factor": 1 / 3},
         "E": {"field": LINE, "spectrum": {"columns": {"stress_range": [1, 2], "cycles": [3, 4]}}, "duration_years": 1},
         "F": {"channel": "12", "field": {"model": "ec3", "category": 71, "constant_amplitude": True}},
-        "G": CRACKED
-        | {"crack": CRACKED["crack"] | {"initial_m": 1e-3, "inspections": [{"years": 2, "found": True}]}},
+        "G": CRACKED | {"crack": CRACKED["crack"] | {"initial_m": 1e-3, "inspections": [{"years": 2, "found": True}]}},
     }
     members = {name: Member.model_validate(member) for name, member in given.items()}
     found = read(b"".join(as_csv(MemorySource(table_of(members)))).decode())

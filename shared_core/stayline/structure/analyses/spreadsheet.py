@@ -187,9 +187,7 @@ def _member(cells: Mapping[str, Any], fields: Mapping[str, Any]) -> dict[str, An
     if isinstance(field, dict) and "category" in field:
         field.setdefault("model", "ec3")
     if isinstance(field, str) and field not in fields:
-        raise InputError(
-            f"{field!r} is not among the fields: {quoted(fields) or 'none'}", field="field"
-        )
+        raise InputError(f"{field!r} is not among the fields: {quoted(fields) or 'none'}", field="field")
     # A named field may be any object that an analysis takes, and is checked there.
     parse(Member, member | ({"field": {"job": field}} if isinstance(field, str) else {}))
     return member | ({"field": fields[field]} if isinstance(field, str) else {})

@@ -8,7 +8,6 @@ import numpy as np
 
 from stayline.core.errors import InputError
 from stayline.core.notices import Notice
-from stayline.core.schema import Model
 from stayline.core.warning_codes import Code
 from stayline.crack.analyses.growth.analysis import CrackGrowth
 from stayline.damage.analyses.assess import DamageAssess

@@ -55,7 +55,12 @@ class StructureAssess(Analysis[StructureParams]):
 
     @classmethod
     def description(cls) -> Description:
-        return replace(super().description(), least_probability=LEAST_STATED, result_sheets=sheets.of_summary, input_sheets=sheets.of_params)
+        return replace(
+            super().description(),
+            least_probability=LEAST_STATED,
+            result_sheets=sheets.of_summary,
+            input_sheets=sheets.of_params,
+        )
 
     @classmethod
     def parse(cls, document: Any) -> Model:
