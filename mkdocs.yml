@@ -21,6 +21,7 @@ nav:
   - Start:
       - index.md
       - tutorials.md
+      - inspection-plan.md
       - railway-bridge.md
       - library.md
       - units.md
@@ -42,6 +43,7 @@ nav:
       - systems.md
   - The service:
       - monitoring.md
+      - structures.md
       - api.md
       - watch.md
       - operations.md

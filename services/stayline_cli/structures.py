@@ -59,7 +59,7 @@ def set_structure(
     if reserved := given.keys() & {"name", "version"}:
         raise InputError("is not a setting", field=min(reserved))
     if table:
-        given["table"] = {"dataset": client.upload(table, "table", sheet=sheet)["id"]}
+        given["table"] = {"dataset": client.upload(table, "members", sheet=sheet)["id"]}
     kept, version = _stored(client, name)
     replaced = {"members", "warnings", "source"} if given.keys() & {"members", "table"} else set()
     replaced |= {"opened"} if "age_years" in given else set()

@@ -128,6 +128,23 @@ def test_a_channels_alerts_name_it(tmp_path, client, http):
     )
 
 
+def test_a_structure_is_alerted_on_by_its_members(client, http, tmp_path):
+    overloaded = {"field": {"model": "ec3", "category": 71, "sigma_log10": 0.2}, "stress_range": 200}
+    members = {"A": overloaded | {"cycles_per_year": 1e6}, "B": {"not_assessed": "no drawings"}}
+    client.put_structure("alerts-bridge", age_years=30, target_index=3, members=members)
+    client.assessed_structure("alerts-bridge")
+    lines = [line.rpartition(" ") for line in http.get("/metrics").text.splitlines() if "alerts-bridge" in line]
+    series = {name: f"{value} {value}" for name, _, value in lines if "structure=" in name}
+    series['stayline_structure_assessment_failed{structure="other"}'] = "0 1"
+    check_alerts(
+        tmp_path,
+        series,
+        MemberIsDue={1: [{"structure": "alerts-bridge"}]},
+        MemberIsInDoubt={1: [{"structure": "alerts-bridge", "state": "not_assessed"}]},
+        StructureIsNotAssessed={0: [], 1: [{"structure": "other"}]},
+    )
+
+
 def shown_state(series, channel):
     (state,) = (one for one in get_args(HealthState) if series[HEALTH.format(channel, one)])
     return state

@@ -44,7 +44,7 @@ class Upload:
 
         To make an earlier table again, give the `warnings` that it had, and `as_format` if an earlier release wrote it.
         """
-        reading = read(open_file(file, options, file.parent), kind)
+        reading = read(open_file(file, kind.options(options), file.parent), kind)
         parquet = file.with_suffix(".out")
         scaled = [name for name in reading.units if name in options.scales or name in reading.source.scaled]
         warnings = reading.warnings if warnings is None else warnings

@@ -18,6 +18,7 @@ from stayline.structure.analyses.members import Member
 from stayline.structure.analyses.spreadsheet import members_of
 from stayline.structure.model.events import MemberName
 from stayline.structure.model.history import YEAR
+from stayline.tables.kinds import MEMBERS
 from stayline_catalogue.channels.records import find_channel
 from stayline_catalogue.database.records import JobState, now
 from stayline_catalogue.datasets.datasets import Datasets, find_dataset
@@ -70,7 +71,7 @@ class StoredRegister(Register):
 
 class FromTable(Model):
     table: DatasetRef | None = None
-    """A dataset of kind `table` with one row a member. They join any that are in `members`."""
+    """A dataset of kind `members`, with one row a member. They join any that are in `members`."""
     fields: Annotated[dict[Name, FieldOrFit], Field(max_length=1000)] = {}
     """The S-N fields or fits that its column `field` names."""
 
@@ -95,10 +96,8 @@ def read_register(body: Any, datasets: Datasets) -> tuple[StoredRegister, Sequen
 
     with as_input("table"):
         dataset = datasets.get(given.table.dataset)
-    if dataset.kind != "table":
-        raise InputError(f"must be of kind table, and is of kind {dataset.kind}", field="table")
-    if dataset.rows > MOST_MEMBERS:
-        raise InputError(f"has {dataset.rows:,} rows, and a structure at most {MOST_MEMBERS:,} members", field="table")
+    if dataset.kind != MEMBERS.name:
+        raise InputError(f"is of kind {dataset.kind}; upload it with the kind {MEMBERS.name}", field="table")
     with datasets.open_table(dataset) as file, at("table"):
         source = read_parquet(file)
         units = {name: column["unit"] for name, column in dataset.columns.items()}
@@ -109,7 +108,7 @@ def read_register(body: Any, datasets: Datasets) -> tuple[StoredRegister, Sequen
     if twice := others.keys() & found.members.keys():
         raise InputError("is also in the table", field=f"members.{min(twice)}")
     read = {"members": found.members | others, "warnings": [*dataset.warnings, *found.warnings]}
-    return parse(StoredRegister, rest | read | {"source": {"dataset": dataset.id}}), found.notes
+    return parse(StoredRegister, rest | read | {"source": {"dataset": dataset.id}}), [*dataset.notes, *found.notes]
 
 
 def uses_of(session: Session, structure: int, register: StoredRegister) -> list[UseRow]:

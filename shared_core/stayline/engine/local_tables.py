@@ -25,7 +25,7 @@ class Dataset:
     """A table as `stayline.read` understood it. It can be given to an analysis, which inherits its warnings."""
 
     kind: str
-    """`sn_tests`, `spectrum`, `signal`, `vehicles` or `table`."""
+    """`sn_tests`, `spectrum`, `signal`, `vehicles`, `members` or `table`."""
     table: pa.Table = field(repr=False)
     """The rows, as an Arrow table. `to_pandas()` makes a DataFrame of it."""
     units: dict[str, str | None]

@@ -24,7 +24,7 @@ def read(table: TableLike, kind: str = "table", **options: Any) -> Dataset:
 
     Args:
         table: A path, a DataFrame, an Arrow table, a dict of arrays or one array.
-        kind: `sn_tests`, `spectrum`, `signal`, `vehicles`, or `table` for any columns.
+        kind: `sn_tests`, `spectrum`, `signal`, `vehicles`, `members`, or `table` for any columns.
     """
     if (local := LocalTable.of(table)) is None:
         raise InputError("must be a path, a DataFrame, an Arrow table, a dict of arrays or one array", field="table")
@@ -32,7 +32,7 @@ def read(table: TableLike, kind: str = "table", **options: Any) -> Dataset:
     about_a_file = given.model_dump(exclude_defaults=True).keys() & _ABOUT_A_FILE
     if about_a_file and not isinstance(local.content, Path):
         raise InputError("applies only to a file", field=min(about_a_file))
-    reading = files.read(replace(local, options=given).open(), kind_of(kind))
+    reading = files.read(replace(local, options=kind_of(kind).options(given)).open(), kind_of(kind))
     rows = marked(reading.table(), reading)
     return Dataset(
         kind=kind,

@@ -67,8 +67,8 @@ def synthetic_bridge(stays: int = 96, details: int = 400) -> dict[str, Any]:
     """
     draw = random.Random(1).random
     wire = {"model": "basquin", "slope": 4, "log10_intercept": 16.2, "sigma_log10": 0.2, "length_m": 2}
-    in_wires = {"columns": {"stress_range": [60, 90, 130, 170], "cycles": [4e5, 1e5, 2e4, 2e3]}}
-    in_welds = {"columns": {"stress_range": [20, 35, 50, 70], "cycles": [1e6, 1.5e5, 2e4, 2e3]}}
+    in_wires = {"columns": {"stress_range": [80, 120, 170, 220], "cycles": [4e5, 1e5, 2e4, 2e3]}}
+    in_welds = {"columns": {"stress_range": [20, 35, 50, 80], "cycles": [1e6, 1.5e5, 2e4, 1e3]}}
     members: dict[str, Any] = {}
     for number in range(1, stays + 1):
         reach = number / stays

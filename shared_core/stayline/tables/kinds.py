@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from stayline.core.errors import unknown
+from stayline.tables.options import ListOptions, Options
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,12 @@ class Kind:
     roles: tuple[Role, ...] = ()
     """A kind without roles keeps every column under its own name."""
     may_be_empty: bool = False
+    is_list: bool = False
+    """Whether it lists named things. No line of it is then taken for a comment or a footer."""
+
+    def options(self, given: Options) -> Options:
+        """Those with which to open a file of this kind."""
+        return ListOptions.model_validate(given.model_dump(exclude_unset=True)) if self.is_list else given
 
     @property
     def role_names(self) -> list[str]:
@@ -64,9 +71,10 @@ SPECTRUM = Kind(
 )
 SIGNAL = Kind("signal", 10_000_000_000, may_be_empty=True)
 VEHICLES = Kind("vehicles", 1_000_000_000)
+MEMBERS = Kind("members", 10_000, is_list=True)
 TABLE = Kind("table", 1_000_000)
 
-KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, SIGNAL, VEHICLES, TABLE)}
+KINDS = {kind.name: kind for kind in (SN_TESTS, SPECTRUM, SIGNAL, VEHICLES, MEMBERS, TABLE)}
 
 
 def kind_of(name: str) -> Kind:

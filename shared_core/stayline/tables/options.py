@@ -1,7 +1,7 @@
 """What a user can say about a file, where its content does not settle how to read it."""
 
 import codecs
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, ClassVar, Literal, TypeAlias
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
@@ -92,8 +92,16 @@ class Options(Hints):
     scales: Annotated[dict[Text, Annotated[float, AfterValidator(_not_zero)]], Field(max_length=20_000)] = {}
     """The factor for each role or column, as in `{"stress_range": 2}`. It replaces any that the header implies."""
 
+    is_list: ClassVar[bool] = False
+
     def refuse_those_for_signals(self) -> None:
         """Refuse the options that no other kind of dataset has a use for."""
         for name in _ONLY_FOR_SIGNALS:
             if getattr(self, name) is not None:
                 raise InputError("applies only to a signal", field=name)
+
+
+class ListOptions(Options):
+    """For a list of named things, in which every line below the header is a row, with or without a number in it."""
+
+    is_list: ClassVar[bool] = True

@@ -45,7 +45,7 @@ def test_three_early_breaks_bring_a_stay_to_the_top_through_a_kill(tmp_path, rec
 
     folder = tmp_path / "data"
     with up(folder, **receiver.settings) as (process, client):
-        sheet = {"dataset": client.upload(STAYS, "table", name="stays")["id"]}
+        sheet = {"dataset": client.upload(STAYS, "members", name="stays")["id"]}
         client.put_structure(
             "bridge", table=sheet, fields={"wire": WIRE}, **TERMS, notice_years=15, webhook=receiver.url
         )

@@ -1,5 +1,6 @@
 """Members from people's spreadsheets, and back."""
 
+import openpyxl
 import pytest
 
 from stayline import InputError, structure
@@ -37,6 +38,34 @@ def test_a_typed_sheet_is_read_with_its_units(read):
     assert warning in result.warnings
 
 
+ROWS = [
+    ["Register of the north bridge"],
+    ["name", "channel", "wires", "length", "remark"],
+    [None, None, None, "mm", None],
+    ["Weld 1", "gauge 1", None, None, "by the pier"],
+    ["#A", "gauge 1"],
+    ["S1", "gauge 2", 100, 20_000],
+    ["Total", "gauge 3"],
+    ["Weld 2", "gauge 3"],
+]
+
+
+@pytest.mark.parametrize("form", [",", ";", "\t", "xlsx"])
+def test_rows_without_a_number_are_members_too(tmp_path, form):
+    rows = [["field.job" if row is ROWS[1] else None if row in ROWS[:3] else "job_1"] for row in ROWS]
+    rows = [[*row, *[None] * (5 - len(row)), *last] for row, last in zip(ROWS, rows, strict=True)]
+    if form == "xlsx":
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(tmp_path / "members")
+    else:
+        (tmp_path / "members").write_text("\n".join(form.join(str(cell or "") for cell in row) for row in rows))
+    found = structure.read_members(tmp_path / "members")
+    assert list(found.members) == ["Weld 1", "#A", "S1", "Total", "Weld 2"]
+    assert (found.members["S1"]["tendon"], found.warnings) == ({"wires": 100, "length_m": 20}, [])
+
+
 def test_what_is_exported_is_read_back_the_same(read):
     given = {
         "=S1.1": STAY | {"tendon": STAY["tendon"] | {"break_years": []}, "installed": "1999-12-31"},
@@ -58,6 +87,7 @@ def test_what_is_exported_is_read_back_the_same(read):
         ("wires,channel\n5,a", "needs a column 'name'"),
         ("name,channel\nA,a\nA,b", "row 2 of the members repeats the name 'A'"),
         ("name,channel\nA,a\n,b", "row 2 of the members has no name"),
+        ("name,channel\nA,a\nChecked in May", "members.Checked in May: give one load"),
         ("name,channel,sensor\nA,a,b", "both 'channel' and 'sensor'"),
         ("name,channel,field\nA,a,steel", "members.A.field: 'steel' is not among"),
         ("name,channel,wires\nA,a,120", "members.A.tendon.length_m: is required"),

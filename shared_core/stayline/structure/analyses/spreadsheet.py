@@ -13,15 +13,15 @@ from typing import Any
 import pyarrow as pa
 
 from stayline.core import units
-from stayline.core.errors import InputError, TooLargeError, at
+from stayline.core.errors import InputError, at
 from stayline.core.notices import Notice
 from stayline.core.schema import parse
 from stayline.core.warning_codes import Code
 from stayline.core.words import quoted, unit_of
 from stayline.engine.local_tables import TableLike
 from stayline.engine.reading import read
-from stayline.structure.analyses.assess.params import MOST_MEMBERS
 from stayline.structure.analyses.members import Member
+from stayline.tables.kinds import MEMBERS
 
 _SHORT_NAMES = {
     "member": "name",
@@ -67,14 +67,12 @@ def read_members(table: TableLike, fields: Mapping[str, Any] | None = None, **op
         fields: The S-N fields or fits that the column `field` names.
         options: Those of `stayline.read`, such as `sheet`.
     """
-    dataset = read(table, "table", **options)
+    dataset = read(table, MEMBERS.name, **options)
     found = members_of(dataset.table, dataset.units, fields or {})
     return MemberTable(found.members, [*dataset.warnings, *found.warnings], [*dataset.notes, *found.notes])
 
 
 def members_of(table: pa.Table, column_units: Mapping[str, str | None], fields: Mapping[str, Any]) -> MemberTable:
-    if len(table) > MOST_MEMBERS:
-        raise TooLargeError(f"a structure has at most {MOST_MEMBERS:,} members, and the table has {len(table):,} rows")
     columns = _columns(table.column_names, column_units)
     members: dict[str, dict[str, Any]] = {}
     for number, row in enumerate(table.to_pylist(), start=1):

@@ -14,6 +14,7 @@ from stayline.core.errors import InputError
 from stayline.tables.formats.grid import SUMMARY_WORDS, Grid
 from stayline.tables.formats.header_search import SAMPLE_ROWS, find_layout
 from stayline.tables.formats.layout import Layout
+from stayline.tables.formats.lists import list_layout, list_separator
 from stayline.tables.formats.rows import Row
 from stayline.tables.formats.separators import SEPARATORS, reader_of, separator_of, split_line
 from stayline.tables.formats.text import TextFile, count_of
@@ -51,16 +52,18 @@ class DelimitedSource(Grid):
             separator = SEPARATORS[options.separator]
         elif declared:
             separator = declared[1]
+        elif options.is_list:
+            separator = list_separator(lines)
         else:
             separator = separator_of(lines, options)
         name = next((name for name, mark in SEPARATORS.items() if mark == separator), separator)
         notes = []
         if name not in ("comma", "none") and not options.separator:
             notes.append(f"Columns are separated by {name}s.")
-        if separator == " ":
+        if separator == " " and not options.is_list:
             return cls._of_spaced(text, lines, options, notes)
         rows = _sample(lines, separator)
-        layout = find_layout(rows, options.header_row)
+        layout = (list_layout if options.is_list else find_layout)(rows, options.header_row)
         source = cls(text, separator, layout, notes)
         source._leave_out_unused(rows[layout.start :])
         return source

@@ -114,7 +114,7 @@ class Grid(Source):
                     self.ignored_rows.add(line)
             elif not written:
                 self._blanks += 1
-            elif is_comment(row):
+            elif is_comment(row) and not self.options.is_list:
                 self._remark_on("Comments are skipped", line)
                 if len(self._remarks) < _MOST_REMARKS:
                     self._remarks[line] = Remark(line, text_of(row), "among")
@@ -143,6 +143,8 @@ class Grid(Source):
         self._blanks = 0
 
     def _is_footer(self, written: Row, row: Row) -> bool:
+        if self.options.is_list:
+            return False
         if self._layout.width == 1 or not self._rows or is_value(written[0]) or is_absent(written[0]):
             return False
         is_prose = len(written) == 1 or (len(row) != self._layout.width and not is_value(written[1]))

@@ -18,6 +18,7 @@ from stayline.core.warning_codes import Code
 from stayline.tables.formats.grid import Grid
 from stayline.tables.formats.header_search import SAMPLE_ROWS, find_layout
 from stayline.tables.formats.layout import Layout
+from stayline.tables.formats.lists import list_layout
 from stayline.tables.formats.rows import Row, is_value
 from stayline.tables.formats.workbooks import ods, xls, xlsx
 from stayline.tables.formats.workbooks.findings import Findings
@@ -40,7 +41,7 @@ class SheetSource(Grid):
             if zipfile.is_zipfile(path):
                 _check_size(path)
             with path.open("rb") as file:
-                name, self._cells, has_other_sheets = _choose(CalamineWorkbook.from_filelike(file), options.sheet)
+                name, self._cells, has_other_sheets = _choose(CalamineWorkbook.from_filelike(file), options)
             markup = _markup_of(path, name)
         except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError) as error:
             raise InputError(f"the file cannot be read as a workbook: {str(error)[:200]}; unpack a ZIP first") from None
@@ -66,7 +67,7 @@ class SheetSource(Grid):
             if row < len(self._cells) and column < len(self._cells[row]) and isinstance(self._cells[row][column], str):
                 self._cells[row][column] = text
         sample = [_texts(row) for row in self._cells[:SAMPLE_ROWS]]
-        layout = find_layout(sample, options.header_row)
+        layout = (list_layout if options.is_list else find_layout)(sample, options.header_row)
         if (index := header_index(sample, layout)) is not None:
             sample[index] = plain[index]
             layout = replace(layout, header=plain[index][: len(layout.header)])
@@ -96,17 +97,18 @@ def _markup_of(path: Path, sheet: str) -> Markup:
             ) from None
 
 
-def _choose(workbook: CalamineWorkbook, wanted: str | None) -> tuple[str, list[list[Any]], bool]:
+def _choose(workbook: CalamineWorkbook, options: Options) -> tuple[str, list[list[Any]], bool]:
     """Return the name and the cells of the sheet to read, and whether the workbook has other sheets."""
 
     def cells(name: str) -> list[list[Any]]:
         return workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
     def holds_a_table(name: str) -> bool:
-        return sum(any(map(is_value, _texts(row))) for row in cells(name)[:SAMPLE_ROWS]) > 1
+        is_data = bool if options.is_list else is_value
+        return sum(any(map(is_data, _texts(row))) for row in cells(name)[:SAMPLE_ROWS]) > 1
 
     names = workbook.sheet_names
-    name = choose_part("sheet", names, wanted, holds_a_table)
+    name = choose_part("sheet", names, options.sheet, holds_a_table)
     rows = cells(name)
     if not any(cell != "" for row in rows for cell in row):
         raise InputError(f"the sheet {name!r} is empty")

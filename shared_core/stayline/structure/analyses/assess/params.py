@@ -14,8 +14,9 @@ from stayline.service_life.params import LONGEST_SERVICE
 from stayline.structure.analyses.members import Member, TargetIndex
 from stayline.structure.model.events import AnyEvent, Event, Inspected, MemberName, When, WireBreak
 from stayline.structure.model.history import YEAR
+from stayline.tables.kinds import MEMBERS
 
-MOST_MEMBERS = 10_000
+MOST_MEMBERS = MEMBERS.most_rows
 MOST_EVENTS = 100_000
 CLOCKS_DIFFER = timedelta(days=1)
 """An event may be dated so far ahead, since a date has no zone."""

@@ -13,12 +13,18 @@ _STATES = {"not_assessed": "NOT ASSESSED", "spent": "SPENT", "silent": "Silent s
 _LONGEST_YEARS = 1000
 _YEARS_LISTED = (0, 1, 2, 5, 10, 20, 30, 50, 75, 100, 150)
 _LEADING_VISITS = 25
+_SHARED = {
+    "Field": ("field",),
+    "Load": ("spectrum", "duration_years", "repeats_per_day", "repeats_per_year", "elastic_modulus", "area_mm2"),
+    "Crack": ("crack",),
+}
 
 
 def of_summary(summary: Document) -> list[Sheet]:
     visits = [[it["member"], _when(it), it["action"]] for it in summary["inspections"]]
     headings = ["Member", "By", "Action"]
-    supposing = "A crack's later dates suppose that each inspection before them finds nothing."
+    has_cracks = any(member["governs"] == "crack" for member in summary["members"])
+    supposing = "A crack's later dates suppose that each inspection before them finds nothing." if has_cracks else ""
     found = [
         Sheet("Inspection dates", headings, visits[:_LEADING_VISITS], supposing, is_leading=True),
         Sheet("Later inspection dates", headings, visits[_LEADING_VISITS:]),
@@ -96,23 +102,31 @@ def _by_year(summary: Document) -> Sheet:
 
 
 def of_params(params: Document) -> list[Sheet]:
-    """Members that differ only in their load factor share a row."""
+    """Each field, load and crack is spelt out once, under a short name that the members' rows give."""
     general = {name: value for name, value in params.items() if name not in ("members", "events", "warnings")}
-    alike: dict[str, list[str]] = {}
+    labels: dict[str, dict[str, str]] = {part: {} for part in _SHARED}
+    members = []
     for name, member in params["members"].items():
-        shared = _in_words({key: value for key, value in member.items() if key not in ("load_factor", "remark")})
-        factor = member["load_factor"]
-        alike.setdefault(shared, []).append(name if factor == 1 else f"{name} ({factor:g})")
-    members = [[", ".join(names), shared] for shared, names in alike.items()]
+        cells = {part: _label(labels[part], part, member, keys) for part, keys in _SHARED.items()}
+        shown = {"load_factor", *(key for keys in _SHARED.values() for key in keys)}
+        rest = _in_words({key: value for key, value in member.items() if key not in shown})
+        members.append([name, cells["Field"], cells["Load"], f"{member['load_factor']:g}", cells["Crack"], rest])
+    shared = [[label, words] for of_part in labels.values() for words, label in of_part.items()]
     events = [
         [event["at"][:10], event["member"] or "All", event["type"].replace("_", " "), _event_in_words(event)]
         for event in sorted(params["events"], key=lambda event: event["at"])
     ]
     found = [
-        Sheet("Register", ["Members (load factor)", "Inputs"], members),
+        Sheet("Fields, loads and cracks", [], shared),
+        Sheet("Register", ["Member", "Field", "Load", "Load factor", "Crack", "Other inputs"], members),
         Sheet("Events", ["Date", "Member", "Event", "Particulars"], events),
     ]
     return [*sheets.of_params(general), *(sheet for sheet in found if sheet.rows)]
+
+
+def _label(labels: dict[str, str], part: str, member: Document, keys: tuple[str, ...]) -> str:
+    words = _in_words({key: member[key] for key in keys})
+    return words and labels.setdefault(words, f"{part}\N{NO-BREAK SPACE}{len(labels) + 1}")
 
 
 def _event_in_words(event: Document) -> str:
