@@ -95,7 +95,7 @@ def read(
 
     Args:
         table: A path, a DataFrame, an Arrow table, a dict of arrays or one array.
-        kind: `sn_tests`, `spectrum`, `signal`, `vehicles`, or `table` for any columns.
+        kind: `sn_tests`, `spectrum`, `signal`, `vehicles`, `members`, or `table` for any columns.
         runout_at: Specimens whose life, after any scaling, is at least this many cycles are read as run-outs.
         runout_value: This value marks a run-out in the outcome column, and every other value marks a failure.
         sheet: The worksheet, group, variable or member of an archive to read, by its name or by its position from
