@@ -37,6 +37,7 @@ _PANELS = {
         remote.jobs,
         remote.result,
         remote.report,
+        remote.workbook,
         remote.cancel,
         watch,
     ),

@@ -21,6 +21,9 @@ OnConflict = Annotated[
     Literal["refuse", "keep", "replace"],
     typer.Option(help="Where a file differs from stored samples: refuse it, keep the stored ones, or replace them."),
 ]
+Project = Annotated[str | None, typer.Option(help="The project or the structure, for the report's heading.")]
+Author = Annotated[str | None, typer.Option(help="Who prepared the calculation.")]
+CheckedBy = Annotated[str | None, typer.Option(help="Who checked it.")]
 Reason = Annotated[str | None, typer.Option(help="Why, for the channel's record of changes.")]
 Renames = Annotated[list[str] | None, typer.Option(help="NEW:HEADER renames a column, or names the time; repeatable.")]
 Assignments = Annotated[list[str] | None, typer.Option(help="NAME=VALUE, as in a refusal; repeatable.")]

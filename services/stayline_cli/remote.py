@@ -10,7 +10,7 @@ from stayline.core.texts import parse_pairs
 from stayline.reports import console
 from stayline_cli import display
 from stayline_cli.hints import with_assignments, with_hint_flags
-from stayline_cli.options import AsJson, Kind, Out, ParamsFile, Url, print_json, read_params
+from stayline_cli.options import AsJson, Author, CheckedBy, Kind, Out, ParamsFile, Project, Url, print_json, read_params
 from stayline_client import Client
 
 JobId = Annotated[str, typer.Argument(help="The job's id.")]
@@ -98,11 +98,31 @@ def report(
     job_id: JobId,
     out: Annotated[Path | None, typer.Option(dir_okay=False, help="By default JOB_ID.html.")] = None,
     url: Url = None,
+    project: Project = None,
+    author: Author = None,
+    checked_by: CheckedBy = None,
 ) -> None:
     """Wait for a job, and save its report as one printable HTML file."""
     client = Client(url)
     follow(client, job_id)
-    (out := out or Path(f"{job_id}.html")).write_text(client.report(job_id), encoding="utf-8")
+    page = client.report(job_id, project=project, author=author, checked_by=checked_by)
+    (out := out or Path(f"{job_id}.html")).write_text(page, encoding="utf-8")
+    display.err.print(f"Wrote {out}")
+
+
+def workbook(
+    job_id: JobId,
+    out: Annotated[Path | None, typer.Option(dir_okay=False, help="By default JOB_ID.xlsx.")] = None,
+    url: Url = None,
+    project: Project = None,
+    author: Author = None,
+    checked_by: CheckedBy = None,
+) -> None:
+    """Wait for a job, and save its results as one Excel workbook."""
+    client = Client(url)
+    follow(client, job_id)
+    content = client.workbook(job_id, project=project, author=author, checked_by=checked_by)
+    (out := out or Path(f"{job_id}.xlsx")).write_bytes(content)
     display.err.print(f"Wrote {out}")
 
 

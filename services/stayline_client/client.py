@@ -206,9 +206,18 @@ class Client(ChannelCalls, StructureCalls):
         """One figure of a job's result, as an image or as Vega-Lite."""
         return self._get(route("jobs", job_id, "figures", name), format=format).content
 
-    def report(self, job_id: str) -> str:
-        """A job's report, as one self-contained HTML page."""
-        return self._get(route("jobs", job_id, "report")).text
+    def report(
+        self, job_id: str, *, project: str | None = None, author: str | None = None, checked_by: str | None = None
+    ) -> str:
+        """A job's report, as one self-contained HTML page. The keywords fill in its heading."""
+        return self._get(route("jobs", job_id, "report"), project=project, author=author, checked_by=checked_by).text
+
+    def workbook(
+        self, job_id: str, *, project: str | None = None, author: str | None = None, checked_by: str | None = None
+    ) -> bytes:
+        """A job's report, summary and tables, as the content of one Excel workbook."""
+        path = route("jobs", job_id, "workbook")
+        return self._get(path, project=project, author=author, checked_by=checked_by).content
 
     def deliveries(self, *, state: str | None = None, subject: str | None = None) -> Iterator[Document]:
         """The webhooks that were due, and what became of them."""

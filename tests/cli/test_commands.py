@@ -3,6 +3,7 @@ import re
 import signal
 import subprocess
 
+import openpyxl
 import psutil
 import pytest
 
@@ -84,8 +85,12 @@ def test_upload_submit_and_list(client, tmp_path):
     (job,) = json.loads(command("jobs", "--label=by:cli", "--json", url).stdout)
     assert job["id"] in command("jobs", url).stdout
     assert re.search(r"Log likelihood +-26.58", command("result", job["id"], url).stdout)
-    command("report", job["id"], url, cwd=tmp_path)
-    assert "Dataset [/bold]wires, version 1" in (tmp_path / f"{job['id']}.html").read_text(encoding="utf-8")
+    command("report", job["id"], url, "--checked-by=B. Øye", cwd=tmp_path)
+    page = (tmp_path / f"{job['id']}.html").read_text(encoding="utf-8")
+    assert "Dataset [/bold]wires, version 1" in page
+    assert "B. Øye" in page
+    command("workbook", job["id"], url, "--project=North pylon", cwd=tmp_path)
+    assert ("Project", "North pylon") in openpyxl.load_workbook(tmp_path / f"{job['id']}.xlsx")["Report"].values
 
 
 def test_a_failed_job_exits_with_its_cause(client):

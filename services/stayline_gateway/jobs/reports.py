@@ -1,25 +1,33 @@
+"""The routes that give a job's result as a document: a printable report, or a workbook."""
+
+import io
 from collections.abc import Mapping
+from contextlib import ExitStack
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
-from stayline.core.schema import Model
 from stayline.registry import ANALYSES
 from stayline.reports import sheets
 from stayline.reports.description import Description
 from stayline.reports.report import POLICY, Report, Source
+from stayline.reports.signatories import Signatories
+from stayline.reports.workbook import workbook_of
+from stayline.tables import xlsx
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Dataset, Job
 from stayline_catalogue.errors import LostError
+from stayline_catalogue.stores.formats import read_parquet
 from stayline_gateway.common import CatalogueDep
+from stayline_gateway.downloads import file_response
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"])
 
 _MOST_SOURCES = 20
 
 
-class ReportQuery(Model):
+class ReportQuery(Signatories):
     format: Literal["html", "json"] = "html"
     """`json` is its text alone, for laying out in another way. The wording and the tables may change."""
 
@@ -28,13 +36,37 @@ class ReportQuery(Model):
 def get_report(id: str, query: Annotated[ReportQuery, Query()], catalogue: CatalogueDep) -> Report | Response:
     """One self-contained page, to print or to send on."""
     job = catalogue.jobs.get(id, with_params=True)
-    document = catalogue.results.document(job) | {"provenance": job.whole_provenance}
-    record = {"Job": job.id, "Finished": f"{job.finished_at:%Y-%m-%d %H:%M} UTC"}
-    report = Report.of(document, _description(job.kind), record, job.labels.get("name", ""), _sources(catalogue, job))
+    document = catalogue.results.document(job)
+    report = _report(catalogue, job, document, query)
     if query.format == "json":
         return report
     page = report.html([catalogue.results.figure(job, name) for name in document["figures"]])
     return HTMLResponse(page, headers={"Content-Security-Policy": POLICY})
+
+
+@router.get("/workbook", response_class=Response, responses={200: {"content": {xlsx.MEDIA_TYPE: {}}}})
+def get_workbook(id: str, query: Annotated[Signatories, Query()], catalogue: CatalogueDep) -> Response:
+    """The report's text, the summary and the tables as one Excel workbook.
+
+    A table of more than 100,000 rows, or one that would take the workbook past 1,000,000 cells, is left out, and its
+    sheet says so.
+    """
+    job = catalogue.jobs.get(id, with_params=True)
+    document = catalogue.results.document(job)
+    with ExitStack() as files:
+        tables = {
+            name: read_parquet(files.enter_context(catalogue.results.open_table(job, name)))
+            for name in document["tables"]
+        }
+        content = workbook_of(_report(catalogue, job, document, query), document["summary"], tables)
+    return file_response(io.BytesIO(content), f"{job.id}.xlsx", xlsx.MEDIA_TYPE)
+
+
+def _report(catalogue: Catalogue, job: Job, document: Mapping[str, Any], signatories: Signatories) -> Report:
+    result = {**document, "provenance": job.whole_provenance}
+    record = {"Job": job.id, "Finished": f"{job.finished_at:%Y-%m-%d %H:%M} UTC"}
+    name = job.labels.get("name", "")
+    return Report.of(result, _description(job.kind), record, name, _sources(catalogue, job), signatories)
 
 
 def _description(kind: str) -> Description:

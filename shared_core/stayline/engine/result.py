@@ -5,13 +5,17 @@ import sys
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pyarrow as pa
 from pydantic.fields import FieldInfo
 
-from stayline.core.schema import Model
+from stayline.core.schema import Model, parse
 from stayline.reports.description import Description
+from stayline.reports.signatories import Signatories
+
+if TYPE_CHECKING:
+    from stayline.reports.report import Report
 
 
 @dataclass(frozen=True)
@@ -68,20 +72,47 @@ class Result:
         self.report(folder / "report.html")
         return folder
 
-    def report(self, path: str | PathLike[str]) -> Path:
-        """Write one self-contained, printable HTML file, and return its path."""
+    def report(self, path: str | PathLike[str], *, project: str = "", author: str = "", checked_by: str = "") -> Path:
+        """Write one self-contained, printable HTML file, and return its path.
+
+        Args:
+            path: The file to write.
+            project: The project or the structure that the report belongs to.
+            author: Who prepared the calculation.
+            checked_by: Who checked it.
+        """
+        page = self._report(project, author, checked_by).html(list(self.figures.values()))
+        return _written(path, page.encode())
+
+    def workbook(self, path: str | PathLike[str], *, project: str = "", author: str = "", checked_by: str = "") -> Path:
+        """Write the report's text, the summary and the tables as one Excel workbook, and return its path.
+
+        The arguments are those of `report`.
+        """
+        from stayline.reports.workbook import workbook_of
+        from stayline.tables.sources import MemorySource
+
+        tables = {name: MemorySource(table) for name, table in self.tables.items()}
+        return _written(path, workbook_of(self._report(project, author, checked_by), self.summary, tables))
+
+    def _report(self, project: str, author: str, checked_by: str) -> "Report":
         from stayline.reports.report import Report
 
-        report = Report.of(self.as_json(), self._description, {"Job": self.job} if self.job else {})
-        path = Path(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(report.html(list(self.figures.values())), encoding="utf-8")
-        return path
+        signatories = parse(Signatories, {"project": project, "author": author, "checked_by": checked_by})
+        record = {"Job": self.job} if self.job else {}
+        return Report.of(self.as_json(), self._description, record, signatories=signatories)
 
     def _repr_html_(self) -> str:
         from stayline.reports.report import notebook_view
 
         return notebook_view(self.as_json(), self._description, list(self.figures.values()))
+
+
+def _written(path: str | PathLike[str], content: bytes) -> Path:
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path
 
 
 def result_class(kind: str, description: Description, summary_model: type[Model]) -> type[Result]:

@@ -4,6 +4,7 @@ import base64
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from stayline.reports import sheets
 from stayline.reports.description import Description
 from stayline.reports.render import render
 from stayline.reports.sheets import Sheet
+from stayline.reports.signatories import Signatories
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MOST_FIGURES = 24
@@ -33,6 +35,8 @@ class Report:
 
     title: str
     subject: str
+    heading: Sheet
+    """The project, the date, and who prepared and checked it."""
     answer: str
     warnings: list[dict[str, str]]
     notes: list[str]
@@ -50,6 +54,7 @@ class Report:
         record: Mapping[str, str],
         subject: str = "",
         sources: Sequence[Source] = (),
+        signatories: Signatories | None = None,
     ) -> "Report":
         """`result` has its `provenance`, and `record` holds whatever else is known of where it came from."""
         description = description or Description(result["kind"])
@@ -70,6 +75,7 @@ class Report:
         return cls(
             title=description.title,
             subject=subject,
+            heading=_heading(signatories or Signatories()),
             answer=result["answer"],
             warnings=result["warnings"],
             notes=result.get("notes", []),
@@ -86,6 +92,16 @@ class Report:
         return _template("report.html").render(
             report=self, figures=drawn, left_out=len(figures) - len(drawn), policy=POLICY
         )
+
+
+def _heading(signatories: Signatories) -> Sheet:
+    rows = [
+        ["Project", signatories.project],
+        ["Date", f"{datetime.now(UTC):%Y-%m-%d}"],
+        ["Prepared by", signatories.author],
+        ["Checked by", signatories.checked_by],
+    ]
+    return Sheet("", [], rows)
 
 
 def notebook_view(result: Mapping[str, Any], description: Description | None, figures: Sequence[dict[str, Any]]) -> str:

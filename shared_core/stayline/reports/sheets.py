@@ -23,6 +23,18 @@ _UNBOUNDED = re.compile(
 _PROBABILITY = re.compile(r"(\w+_)?probability(_bound)?|predictive|confidence_bound|safety_index|never_fails")
 
 
+class Figure(str):
+    """A number as it is shown, which keeps its `value` for a spreadsheet."""
+
+    value: float
+
+    @classmethod
+    def of(cls, value: float, text: str) -> "Figure":
+        figure = cls(text)
+        figure.value = value
+        return figure
+
+
 @dataclass(frozen=True)
 class Sheet:
     """A small table of text, ready for a page or a terminal."""
@@ -208,13 +220,13 @@ class _Writer:
         if self._is_exact:
             if value is None:
                 return ""
-            return str(value) if key == "seed" else f"{value:,.12g}"
+            return str(value) if key == "seed" else Figure.of(value, f"{value:,.12g}")
         if least := self._least_probability:
             if _PROBABILITY.fullmatch(key) and value and value < least:
                 return f"below {number(least)}"
             if key.endswith("reliability_index") and value > (highest := -NormalDist().inv_cdf(least)):
                 return f"above {highest:.0f}"
-        return number(value)
+        return number(value) if value is None else Figure.of(value, number(value))
 
 
 def _is_table(value: Any) -> bool:

@@ -2,6 +2,8 @@
 
 import re
 
+import openpyxl
+import pyarrow as pa
 import pytest
 
 import stayline
@@ -64,3 +66,13 @@ def test_figures_on_one_page_do_not_share_ids():
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(set(ids)) == len(ids) > 3
     assert set(re.findall(r"url\(#([^)]+)\)", page)) == set(ids)
+
+
+def test_a_workbook_leaves_out_a_long_table_whole_and_says_so(tmp_path):
+    tables = {"long": pa.table({"x": range(100_001)}), "short": pa.table({"x": [1.5]})}
+    result = stayline.Result("sn.fit", {"tests": 26}, [], tables, {})
+    book = openpyxl.load_workbook(result.workbook(tmp_path / "fit.xlsx", author="A. Author"))
+    ((text,),) = book["long"].values
+    assert text.startswith("Left out: the table 'long' has 100,001 rows")
+    assert list(book["short"].values) == [("x",), (1.5,)]
+    assert ("Prepared by", "A. Author") in book["Report"].values
