@@ -37,6 +37,11 @@ def fused(function: Function) -> Function:
     return compiled(function, fastmath={"contract"})
 
 
+def in_place(function: Function) -> Function:
+    """Compile a function that makes no arrays, and is called too often to count references to those it takes."""
+    return compiled(function, _nrt=False, forceinline=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile a small function into each of its callers, whose loops can then still use vector instructions."""
     return numba.njit(inline="always", error_model="numpy")(function)

@@ -8,7 +8,7 @@ from stayline import load
 from stayline.load.model.traffic.beams import ContinuousBeam
 from stayline.load.model.traffic.catalogue import MODELS, trains
 from stayline.load.model.traffic.influence import InfluenceLine
-from stayline.load.model.traffic.passages import Vehicles, count_passages
+from stayline.load.model.traffic.passages import Vehicles, count_passages, history
 
 
 def ranges_of(line, loads, spacings):
@@ -137,3 +137,17 @@ def test_the_shipped_vehicles_add_up():
     beam = {"beam": {"spans_m": [20], "section_m": 10}, "section_modulus_mm3": 5e7}
     mixes = [load.traffic(**beam, model="rail", traffic=mix) for mix in ("standard", "heavy", "light")]
     assert [mix.million_tonnes_per_year for mix in mixes] == pytest.approx([24.95, 24.78, 25.49], rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_skipping_where_the_stress_cannot_turn_changes_no_cycle(seed):
+    """Beams' lines have many corners, and that of shear a jump. `history` follows every event."""
+    rng = np.random.default_rng(seed)
+    beam = ContinuousBeam(rng.integers(1, 12, 3).astype(float), np.ones(3))
+    section = rng.integers(1, 2 * beam.supports[-1]) / 2
+    line = beam.shear(section) if seed % 2 else beam.moment(section)
+    for _ in range(10):
+        loads = rng.uniform(40, 200, rng.integers(1, 9))
+        spacings = rng.integers(1, 30, len(loads) - 1) / 2
+        whole = np.sort(stayline.count_cycles(history(line, loads, spacings)[1], "repeat").range)[::-1]
+        assert_same_ranges(ranges_of(line, loads, spacings), whole, 1e-8 * whole[0])

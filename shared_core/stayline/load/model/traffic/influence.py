@@ -20,6 +20,10 @@ class Corners(NamedTuple):
     """The rise of the ordinate at each."""
     bends: Floats
     """The rise of the slope at each, per metre."""
+    ordinates: Floats
+    """Just after each."""
+    slopes: Floats
+    """Just after each."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,8 @@ class InfluenceLine:
         arriving = self.ordinates[is_new_place]
         leaving = self.ordinates[np.append(is_new_place[1:], True)]
         slopes = (arriving[1:] - leaving[:-1]) / np.diff(positions)
-        jumps = np.append(leaving[:-1], 0.0) - np.append(0.0, arriving[1:])
+        after = np.append(leaving[:-1], 0.0)
+        jumps = after - np.append(0.0, arriving[1:])
         bends = np.diff(slopes, prepend=0.0, append=0.0)
         is_corner = (jumps != 0) | (bends != 0)
-        return Corners(positions[is_corner], jumps[is_corner], bends[is_corner])
+        return Corners(*(each[is_corner] for each in (positions, jumps, bends, after, np.append(slopes, 0.0))))
