@@ -29,7 +29,7 @@ DENSITIES = {
 
 def counted_moments(density_at: Callable[[Floats], Floats], rate_hz: float, slopes: list[float]) -> Floats:
     """The moments of one second of a Gaussian record, made of sines with random phases."""
-    frequencies = np.fft.rfftfreq(_SAMPLES, 1 / rate_hz)
+    frequencies = np.fft.rfftfreq(_SAMPLES, 1 / rate_hz).astype(np.float64)
     amplitudes = np.sqrt(2 * density_at(frequencies) * rate_hz / _SAMPLES)
     phases = np.exp(2j * np.pi * np.random.default_rng(0).random(len(frequencies)))
     cycles = stayline.count_cycles(np.fft.irfft(amplitudes * phases) * _SAMPLES / 2, "repeat")

@@ -21,7 +21,6 @@ from stayline.load.analyses.traffic.record_columns import RecordColumns
 from stayline.load.analyses.traffic.record_period import Period
 from stayline.load.model.traffic.catalogue import DAYS_A_YEAR, Vehicle
 from stayline.load.model.traffic.influence import InfluenceLine
-from stayline.load.model.traffic.passages import Vehicles
 from stayline.load.model.traffic.tally import TrafficTally
 from stayline.tables.kinds import VEHICLES
 from stayline.tables.meaning.vehicles import VehicleReading
@@ -118,7 +117,7 @@ class Records:
         if not len(kept):
             return tally, seen
 
-        vehicles = rows.vehicles if len(kept) == len(batch) else Vehicles(*(array[kept] for array in rows.vehicles))
+        vehicles = rows.vehicles if len(kept) == len(batch) else rows.vehicles.only(kept)
         slopes = np.array(self._params.slopes)
         tally, ranges = tally.with_passages(self._lines, vehicles, rows.counts[kept], vehicles.axles, slopes)
         worst = int(ranges.argmax())

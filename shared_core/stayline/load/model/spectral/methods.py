@@ -38,7 +38,7 @@ class Moments(NamedTuple):
     def of_variances(cls, frequencies: Floats, variances: Floats) -> "Moments":
         """From the variance that each frequency carries."""
         squares = frequencies**2
-        return cls(variances.sum(), variances @ frequencies, variances @ squares, variances @ squares**2)
+        return cls(variances.sum(), variances.dot(frequencies), variances.dot(squares), variances.dot(squares**2))
 
     @property
     def deviation(self) -> float:

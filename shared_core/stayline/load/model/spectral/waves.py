@@ -78,4 +78,4 @@ def _areas(gamma: float) -> tuple[float, float]:
     """The shape's moments of order 0 and 2: those of Pierson and Moskowitz in closed form, and what the peak adds."""
     x, weights = quadrature(np.linspace(_LOWEST, 2.0, 171))
     added = weights * (_shape(x, gamma) - _shape(x, 1.0))
-    return 1 / 5 + added.sum(), math.sqrt(math.pi / 1.25) / 4 + added @ x**2
+    return 1 / 5 + added.sum(), math.sqrt(math.pi / 1.25) / 4 + float(added @ x**2)

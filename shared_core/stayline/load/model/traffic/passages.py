@@ -60,6 +60,9 @@ class Vehicles(NamedTuple):
     def one(cls, loads: Floats, spacings: Floats) -> "Vehicles":
         return cls(np.array([loads], float), np.array([spacings], float), np.array([len(loads)]))
 
+    def only(self, rows: NDArray[np.intp]) -> "Vehicles":
+        return Vehicles(self.loads[rows], self.spacings[rows], self.axles[rows])
+
 
 @dataclass(frozen=True)
 class Counted:
@@ -91,9 +94,13 @@ def count_passages(line: InfluenceLine, vehicles: Vehicles) -> Iterator[Counted]
     most_axles = int(vehicles.axles.max(initial=1))
     most_points = _most_points(line, most_axles, bounds.most_cells)
     space = _Space(
-        *np.empty((2, most_axles)),
-        *np.empty((2, bounds.most_cells)),
-        *np.empty((3, most_points)),
+        loads=np.empty(most_axles),
+        behind=np.empty(most_axles),
+        low=np.empty(bounds.most_cells),
+        high=np.empty(bounds.most_cells),
+        places=np.empty(most_points),
+        stresses=np.empty(most_points),
+        stack=np.empty(most_points),
         stretches=np.empty((bounds.most_cells, 2)),
     )
     queue = _empty_queue(most_axles)
