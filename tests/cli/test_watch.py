@@ -189,6 +189,7 @@ def test_names_give_the_times_of_files_that_have_none(client, folder, once):
     content = "SG1\n" + "".join(f"{value}\n" for value in logger.values[0, :200])
     for name in ("20260301_110000.csv", "20260301_110010.csv", "20261025_023000.csv", "other.csv"):
         (folder / name).write_text(content)
+    assert "The flag --name-format gives" in once("--pattern=other.csv", status=1)
     options = ["--name-format=%Y%m%d_%H%M%S.csv", "--timezone=Europe/Madrid", f"--column={logger.names[0]}:SG1"]
     printed = once(*options, status=1)
     assert ("is ambiguous" in printed, "other.csv is refused: its name does not fit" in printed) == (True, True)

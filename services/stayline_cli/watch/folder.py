@@ -93,8 +93,9 @@ class Folder:
         if str(path.resolve()) in being_written:
             return "a program has it open for writing"
         still_for = max(time.monotonic() - self._first_seen[file], time.time() - file.modified_ns / 1e9)
-        if still_for < _PATIENCE_IN_MID_LINE * self._settle_seconds and ends_in_mid_line(path):
-            return "its last line is not ended"
+        patience = _PATIENCE_IN_MID_LINE * self._settle_seconds
+        if still_for < patience and ends_in_mid_line(path):
+            return f"its last line is not ended, so it must be still for {patience:g} s (--settle 0 sends it now)"
         return None
 
 

@@ -30,6 +30,13 @@ def tell(message: str, *, is_trouble: bool = True) -> None:
     print(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {text}", file=sys.stderr if is_trouble else sys.stdout, flush=True)
 
 
+def _with_remedy(error: ServiceError) -> str:
+    """The service's refusal, with the flag in place of a parameter that `watch` does not have."""
+    if error.field == "start":
+        return f"{error}. The flag --name-format gives the start, and is only for files that have no dates"
+    return str(error).replace("PUT /v1/channels/NAME", "`stayline channels set`")
+
+
 class _Refusal(NamedTuple):
     reason: str
     retry_at: float
@@ -122,7 +129,7 @@ class Watcher:
                 # A key that is refused would fail every file alike.
                 if is_outage(error) or error.status in (401, 403):
                     raise
-                self._refuse(file, str(error))
+                self._refuse(file, _with_remedy(error))
             except InputError as error:
                 self._refuse(file, str(error))
 
