@@ -24,4 +24,4 @@ def measure() -> Iterator[Figure]:
             partial(stayline.count_cycles, samples), partial(count_with_pylife, samples), rounds=9
         )
         detail = f"{10 / ours:.0f} million samples/s against {10 / theirs:.0f}"
-        yield at_least(f"`count_cycles` on 1e7 samples of {name}, speed over pyLife", theirs / ours, 2, detail)
+        yield at_least(f"`count_cycles` on 1e7 samples of {name}, speed over pyLife", theirs / ours, 4, detail)

@@ -1,9 +1,10 @@
-"""Taking in a large, clean, synthetic CSV: a time and two channels."""
+"""Taking in clean, synthetic CSV: a logger's ten minutes of 32 channels, and a long record of two."""
 
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
+from benchmarks import channels
 from benchmarks.measuring import Figure, at_most, best_seconds, peak_megabytes_of
 from stayline.tables.kinds import SIGNAL
 from stayline.tables.options import Options
@@ -29,23 +31,36 @@ def write_csv(path: Path, rows: int) -> None:
             writer.write_table(pa.table([np.arange(start, start + 10**6) / 100, *channels], schema=schema))
 
 
+def read_with_arrow(file: Path) -> None:
+    pq.write_table(pa.csv.read_csv(file), file.with_suffix(".parquet"))
+
+
+def take_in(catalogue: Catalogue, file: Path) -> None:
+    catalogue.datasets.add(Upload.of_file(file, SIGNAL, Options()), None)
+
+
+def logger_file(catalogue: Catalogue, folder: Path) -> Figure:
+    file = folder / "logger.csv"
+    milliseconds = np.arange(channels.ROWS) * 1000 // channels.RATE_HZ
+    channels.write_csv(file, milliseconds, channels.NAMES, seed=0)
+    ours, arrow = best_seconds(partial(take_in, catalogue, file), partial(read_with_arrow, file), rounds=9)
+    name = "Ten minutes of 32 channels at 100 Hz, time over PyArrow alone"
+    return at_most(name, ours / arrow, 1.4, f"{ours:.2f} s against {arrow:.2f} s")
+
+
 def measure() -> Iterator[Figure]:
     with TemporaryDirectory() as name, closing(Catalogue(Settings(data_dir=Path(name)))) as catalogue:
         folder = Path(name)
         catalogue.prepare()
+        yield logger_file(catalogue, folder)
         write_csv(small := folder / "small.csv", 10**7)
         write_csv(large := folder / "large.csv", 10**8)
 
-        def ingest(file: Path) -> None:
-            catalogue.datasets.add(Upload.of_file(file, SIGNAL, Options()), None)
-
-        ours, arrow = best_seconds(
-            lambda: ingest(small), lambda: pq.write_table(pa.csv.read_csv(small), folder / "arrow.parquet"), rounds=3
-        )
+        ours, arrow = best_seconds(partial(take_in, catalogue, small), partial(read_with_arrow, small), rounds=3)
         yield at_most(
             "1e7 rows of CSV, time over PyArrow alone", ours / arrow, 2, f"{ours:.1f} s against {arrow:.1f} s"
         )
-        (longer,) = best_seconds(lambda: ingest(large), rounds=1)
+        (longer,) = best_seconds(partial(take_in, catalogue, large), rounds=1)
         yield at_most("1e8 rows, time over 1e7", longer / ours, 12, f"{longer:.0f} s")
 
         with up(folder / "service") as (process, client), ThreadPoolExecutor() as pool:

@@ -18,8 +18,8 @@ Indices: TypeAlias = NDArray[np.uint64]
 
 SPARE_ROWS = 4
 """The columns of cycles need so many rows more than there are samples."""
-_BLOCK = 1024
-"""Samples searched for reversals at a time: few enough for their reversals to stay in the first-level cache."""
+_BLOCK = 256
+"""Samples searched for reversals at a time, in whole 64s: so few that the next are fetched while these are counted."""
 _FLOOR = 8
 """The places below the stack's first reversal, so that looking deep into a low stack needs no test of its height."""
 _BYTES_TO_BITS = np.uint64(0x0102040810204080)
@@ -200,8 +200,11 @@ def _close_cycles(
             second = reaches[height - _3]
             third = reaches[height - _5]
             fourth = reaches[height - _7]
-            nearest = third if closes_two else (second if closes_one else top)
-            next_nearest = fourth if closes_two else (third if closes_one else second)
+            # Masks choose among them, since the compiler would make a branch of a condition.
+            if_one = -np.int64(closes_one)
+            if_two = -np.int64(closes_two)
+            nearest = top ^ ((top ^ second) & if_one) ^ ((second ^ third) & if_two)
+            next_nearest = second ^ ((second ^ third) & if_one) ^ ((third ^ fourth) & if_two)
             cycles = np.uint64(closes_one) + np.uint64(closes_two)
             closed += cycles
             height -= _2 * cycles

@@ -151,7 +151,9 @@ def stamped(true_seconds):
 
 
 @pytest.mark.parametrize("block", [200, 10**6])
-@pytest.mark.parametrize(("rate", "first", "count"), [(4, 0, 40), (20, 13, 1500), (5, 4, 18), (2, 1, 200)])
+@pytest.mark.parametrize(
+    ("rate", "first", "count"), [(4, 0, 40), (20, 13, 1500), (5, 4, 18), (2, 1, 200), (100, 37, 600)]
+)
 def test_samples_that_share_a_stamp_are_spread(opened, batches_of, block, rate, first, count):
     batches_of(block)
     true = np.arange(first, first + count) / rate
