@@ -118,7 +118,7 @@ def measure() -> Iterator[Figure]:
         with baselines(Path(name)) as (round_trip, empty_url):
             ours, bare = median_seconds(lambda: client.run(*trivial()), round_trip)
             detail = f"{1e3 * ours:.0f} ms against {1e3 * bare:.1f} ms"
-            yield at_most("Trivial job, submit to result, over a bare Celery round trip", ours / bare, 20, detail)
+            yield at_most("Trivial job, submit to result, over a bare Celery round trip", ours / bare, 12, detail)
 
             paths = [f"/v1/jobs/{job['id']}" for job in itertools.islice(client.jobs(), _CONNECTIONS)]
 
@@ -129,12 +129,12 @@ def measure() -> Iterator[Figure]:
 
             polls, empty = rates()
             detail = f"{polls:,.0f}/s against {empty:,.0f}, over {_CONNECTIONS} connections, with a key"
-            yield at_least("Status polls, rate over an empty FastAPI route's", polls / empty, 1 / 3, detail)
+            yield at_least("Status polls, rate over an empty FastAPI route's", polls / empty, 0.4, detail)
             with closing(Database(cluster.settings)) as database, database.write() as session:
                 session.execute(text(_A_MILLION_JOBS))
                 session.execute(text("ANALYZE"))
             later, later_empty = rates()
-            yield at_least("The same with 1e6 jobs stored", later / later_empty, 1 / 3, f"{later:,.0f}/s")
+            yield at_least("The same with 1e6 jobs stored", later / later_empty, 0.4, f"{later:,.0f}/s")
 
         delay = max(start_delays(client))
         yield at_most("A short job behind a long one, time to start", delay, 2, "the worst of 20", unit=" s")
