@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import IO, Any
 
@@ -20,6 +21,8 @@ from stayline_catalogue.stores.formats import FORMAT_VERSION, require_known, wri
 DOCUMENT = "result.json"
 _ROWS_A_GROUP = 2**20
 """The most rows in one Parquet row group of a result's table."""
+_WRITES_AT_ONCE = 4
+"""Small objects take most of their time in waiting for the store. More at once costs connections to it."""
 
 
 class Results:
@@ -34,32 +37,20 @@ class Results:
     def save(self, job_id: str, attempt: str, result: Result) -> dict[str, str]:
         """Return the job's `result_key` and `result_sha256`."""
         key = f"results/{job_id}/{attempt}"
-        tables = {}
-        for name, table in result.tables.items():
-            parquet = io.BytesIO()
-            write_parquet(parquet, table.schema, table.to_batches(_ROWS_A_GROUP))
-            sha256 = self._put(f"{key}/tables/{name}.parquet", parquet.getvalue())
-            tables[name] = {"rows": len(table), "columns": table.column_names, "sha256": sha256}
-        figures = {name: self._put(f"{key}/figures/{name}.json", _json(spec)) for name, spec in result.figures.items()}
-        document = {
-            "format_version": FORMAT_VERSION,
-            "kind": result.kind,
-            "answer": result.answer,
-            "summary": result.summary,
-            "warnings": result.warnings,
-            "notes": result.notes,
-            "tables": tables,
-            "figures": list(figures),
-            "figure_sha256": figures,
-        }
-        content = _json(document)
-        self._store.backend.put(f"{key}/{DOCUMENT}", content)
-        return {"result_key": key, "result_sha256": digest(json.loads(content))}
+        writes: list[Future[None]] = []
+        # The order does not matter, since nobody looks for a result until its job's record names it.
+        with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
 
-    def _put(self, key: str, content: bytes) -> str:
-        checksums = Checksums.of(content)
-        self._store.put(key, content, checksums)
-        return checksums.sha256
+            def begin_writing(path: str, content: bytes) -> str:
+                checksums = Checksums.of(content)
+                writes.append(pool.submit(self._store.put, f"{key}/{path}", content, checksums))
+                return checksums.sha256
+
+            document = _json(_document_of(result, begin_writing))
+            self._store.backend.put(f"{key}/{DOCUMENT}", document)
+        for write in writes:
+            write.result()
+        return {"result_key": key, "result_sha256": digest(json.loads(document))}
 
     def document(self, job: Job) -> dict[str, Any]:
         if job.result_key is None:
@@ -108,6 +99,28 @@ class Results:
 
     def delete_parts(self, job_id: str) -> None:
         self._store.delete_under(f"parts/{job_id}")
+
+
+def _document_of(result: Result, put: Callable[[str, bytes], str]) -> dict[str, Any]:
+    """Return `result.json`. `put` takes each of the other objects, by its path, and returns its SHA-256."""
+    tables = {}
+    for name, table in result.tables.items():
+        parquet = io.BytesIO()
+        write_parquet(parquet, table.schema, table.to_batches(_ROWS_A_GROUP))
+        sha256 = put(f"tables/{name}.parquet", parquet.getvalue())
+        tables[name] = {"rows": len(table), "columns": table.column_names, "sha256": sha256}
+    figures = {name: put(f"figures/{name}.json", _json(spec)) for name, spec in result.figures.items()}
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": result.kind,
+        "answer": result.answer,
+        "summary": result.summary,
+        "warnings": result.warnings,
+        "notes": result.notes,
+        "tables": tables,
+        "figures": list(figures),
+        "figure_sha256": figures,
+    }
 
 
 def read_document(store: Store, key: str, result_sha256: str | None) -> dict[str, Any]:
