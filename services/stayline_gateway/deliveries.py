@@ -25,7 +25,7 @@ class DeliveryView(View):
     """The `webhook-id` header, which is the same in every attempt."""
     event: str
     subject: str
-    """The job's id, or the channel's name."""
+    """The job's id, or the channel's or the structure's name."""
     state: State
     attempts: int
     last_error: str | None

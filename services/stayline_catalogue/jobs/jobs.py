@@ -39,9 +39,12 @@ class Jobs:
         return {job.id: job for job in found}
 
     def page(
-        self, kinds: Sequence[str], state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int
+        self, kinds: Sequence[str], state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int, id_prefix: str | None = None
     ) -> tuple[list[Job], str | None]:
         query = select(Job).where(*(Job.labels[key].as_string() == text for key, text in labels))
+        if id_prefix:
+            # As a range, which the index serves. Ids end in hexadecimal digits, and those all come before "g".
+            query = query.where(Job.id >= id_prefix, Job.id < f"{id_prefix}g")
         if kinds:
             query = query.where(Job.kind.in_(kinds))
         if state:

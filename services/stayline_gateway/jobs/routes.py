@@ -48,7 +48,7 @@ async def submit_job(request: Request, idempotency_key: IdempotencyKey = None) -
 @router.get("")
 def list_jobs(query: Annotated[JobFilter, Query()], catalogue: CatalogueDep) -> Page[JobView]:
     labels = list(parse_pairs(query.label, "label").items())
-    jobs, cursor = catalogue.jobs.page(query.kind, query.state, labels, query.cursor, query.limit)
+    jobs, cursor = catalogue.jobs.page(query.kind, query.state, labels, query.cursor, query.limit, query.id_prefix)
     return Page(items=[JobView.model_validate(job) for job in jobs], next_cursor=cursor)
 
 

@@ -9,6 +9,8 @@ import httpx
 import psutil
 import pytest
 from sqlalchemy import update
+from typer.testing import CliRunner
+from stayline_cli.main import app
 
 from stayline import examples
 from stayline.registry import ANALYSES
@@ -67,6 +69,8 @@ def test_a_failure_is_announced_and_a_receiver_may_decline_for_good(client, rece
     )
     (sent,) = until(lambda: list(client.deliveries(subject=job["id"], state="failed")))
     assert (sent["event"], sent["attempts"], sent["last_error"]) == ("job.failed", 1, "answered 410")
+    listed = CliRunner().invoke(app, ["deliveries", "--state=failed", f"--url={client.url}"], env={"COLUMNS": "200"})
+    assert "410" in listed.stdout
 
 
 def test_other_hosts_are_refused(client, receiver):
