@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from stayline import StaylineError, __version__
-from stayline_cli import channels, curves, keys, local, remote, serving, structures, upkeep
+from stayline_cli import channels, curves, keys, kinds, local, remote, serving, structures, upkeep
+from stayline_cli.deliveries import deliveries
 from stayline_cli.demo import demo
 from stayline_cli.watch.command import watch
 
@@ -28,7 +29,7 @@ def stayline(
 
 
 _PANELS = {
-    "On this machine": (demo, serving.up, local.run, curves.curves),
+    "On this machine": (demo, serving.up, kinds.analyses, kinds.example, local.run, curves.curves),
     "With a running service": (
         remote.upload,
         remote.datasets,
@@ -39,6 +40,7 @@ _PANELS = {
         remote.report,
         remote.workbook,
         remote.cancel,
+        deliveries,
         watch,
     ),
     "Parts of a cluster": (serving.gateway, serving.worker),

@@ -10,10 +10,11 @@ from stayline.core.texts import parse_pairs
 from stayline.reports import console
 from stayline_cli import display
 from stayline_cli.hints import with_assignments, with_hint_flags
+from stayline_cli.ids import whole_dataset_id, whole_job_id, with_whole_ids
 from stayline_cli.options import AsJson, Author, CheckedBy, Kind, Out, ParamsFile, Project, Url, print_json, read_params
 from stayline_client import Client
 
-JobId = Annotated[str, typer.Argument(help="The job's id.")]
+JobId = Annotated[str, typer.Argument(help="The job's id, or as much of it as no other has.")]
 Limit = Annotated[int, typer.Option(min=1, help="How many at most.")]
 Labels = Annotated[list[str] | None, typer.Option(help="KEY:VALUE; repeatable.")]
 
@@ -48,7 +49,8 @@ def dataset(
     as_json: AsJson = False,
 ) -> None:
     """Show a dataset's columns, warnings and notes."""
-    (print_json if as_json else display.print_dataset)(Client(url).dataset(id_or_name))
+    client = Client(url)
+    (print_json if as_json else display.print_dataset)(client.dataset(whole_dataset_id(client, id_or_name)))
 
 
 def datasets(
@@ -76,17 +78,30 @@ def submit(
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Submit a job, and print its id."""
-    job = Client(url).submit(kind, read_params(params_file), labels=parse_pairs(label, "--label"))
+    """Submit a job, and print its id. A table may be {"file": PATH} with options, and is then uploaded."""
+    client = Client(url)
+    params = with_whole_ids(client, read_params(params_file))
+    if _names_a_file(params):
+        from stayline_client.library import request_for
+
+        params = request_for(client, kind, params)
+    job = client.submit(kind, params, labels=parse_pairs(label, "--label"))
     if wait or out:
         display.err.print(job["id"])
         return result(job["id"], out, url, as_json)
     print_json(job) if as_json else print(job["id"])
 
 
+def _names_a_file(params: Any) -> bool:
+    if isinstance(params, dict):
+        return isinstance(params.get("file"), str) or any(map(_names_a_file, params.values()))
+    return isinstance(params, list) and any(map(_names_a_file, params))
+
+
 def result(job_id: JobId, out: Out = None, url: Url = None, as_json: AsJson = False) -> None:
     """Wait for a job, and show its result."""
     client = Client(url)
+    job_id = whole_job_id(client, job_id)
     document = follow(client, job_id)
     (print_json if as_json else console.print_result)(document)
     if out:
@@ -104,6 +119,7 @@ def report(
 ) -> None:
     """Wait for a job, and save its report as one printable HTML file."""
     client = Client(url)
+    job_id = whole_job_id(client, job_id)
     follow(client, job_id)
     page = client.report(job_id, project=project, author=author, checked_by=checked_by)
     (out := out or Path(f"{job_id}.html")).write_text(page, encoding="utf-8")
@@ -120,6 +136,7 @@ def workbook(
 ) -> None:
     """Wait for a job, and save its results as one Excel workbook."""
     client = Client(url)
+    job_id = whole_job_id(client, job_id)
     follow(client, job_id)
     content = client.workbook(job_id, project=project, author=author, checked_by=checked_by)
     (out := out or Path(f"{job_id}.xlsx")).write_bytes(content)
@@ -157,5 +174,6 @@ def jobs(
 
 def cancel(job_id: JobId, url: Url = None, as_json: AsJson = False) -> None:
     """Cancel a job."""
-    job = Client(url).cancel(job_id)
+    client = Client(url)
+    job = client.cancel(whole_job_id(client, job_id))
     print_json(job) if as_json else print(f"{job['id']} is cancelled")

@@ -126,10 +126,15 @@ class Client(ChannelCalls, StructureCalls):
         return self._repeat("POST", route("batches", batch_id, "cancel")).json()
 
     def jobs(
-        self, *, kind: str | None = None, state: str | None = None, labels: Mapping[str, str] | None = None
+        self,
+        *,
+        kind: str | None = None,
+        state: str | None = None,
+        labels: Mapping[str, str] | None = None,
+        id_prefix: str | None = None,
     ) -> Iterator[Document]:
         """The jobs, newest first."""
-        return self._pages("/v1/jobs", kind=kind, state=state, label=as_pairs(labels))
+        return self._pages("/v1/jobs", kind=kind, state=state, label=as_pairs(labels), id_prefix=id_prefix)
 
     def job(self, job_id: str, *, wait: float = 0) -> Document:
         """A job's state, after waiting up to `wait` seconds for it to end."""

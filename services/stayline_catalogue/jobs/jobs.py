@@ -39,7 +39,13 @@ class Jobs:
         return {job.id: job for job in found}
 
     def page(
-        self, kinds: Sequence[str], state: str | None, labels: Sequence[tuple[str, str]], cursor: str | None, limit: int, id_prefix: str | None = None
+        self,
+        kinds: Sequence[str],
+        state: str | None,
+        labels: Sequence[tuple[str, str]],
+        cursor: str | None,
+        limit: int,
+        id_prefix: str | None = None,
     ) -> tuple[list[Job], str | None]:
         query = select(Job).where(*(Job.labels[key].as_string() == text for key, text in labels))
         if id_prefix:

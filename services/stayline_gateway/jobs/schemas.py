@@ -37,7 +37,7 @@ class JobFilter(Paging):
     state: JobState | None = None
     label: Annotated[list[Name], Field(max_length=32)] = []
     """A job must have all of these labels, each given as `KEY:VALUE`."""
-    id_prefix: Annotated[str, Field(pattern=r"^job_[0-9a-f]{1,20}$")] | None = None
+    id_prefix: Annotated[str, Field(pattern=r"^job_[0-9a-f]{1,20}$", max_length=24)] | None = None
     """The beginning of a job's id."""
 
 

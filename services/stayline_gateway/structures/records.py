@@ -48,7 +48,7 @@ def add_event(
     response: Response,
     background: BackgroundTasks,
     catalogue: CatalogueDep,
-    idempotency_key: Annotated[str | None, Header(pattern=CHANNEL_NAME)] = None,
+    idempotency_key: Annotated[str | None, Header(pattern=CHANNEL_NAME, max_length=120)] = None,
 ) -> EnteredEvent:
     """Record an event, after which the structure is assessed again.
 

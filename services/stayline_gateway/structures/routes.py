@@ -67,7 +67,8 @@ def put_structure(
     must_be_new = request.headers.get("if-none-match") == "*"
     is_new = catalogue.structures.put(name, register, _versions(if_match), must_be_new=must_be_new)
     attend_soon(background, catalogue, name)
-    view = _view(catalogue, name).model_copy(update={"notes": notes, "warnings": register.warnings})
+    warnings = [warning.as_notice() for warning in register.warnings]
+    view = _view(catalogue, name).model_copy(update={"notes": notes, "warnings": warnings})
     return _with_etag(view, status=201 if is_new else 200)
 
 

@@ -10,7 +10,6 @@ import psutil
 import pytest
 from sqlalchemy import update
 from typer.testing import CliRunner
-from stayline_cli.main import app
 
 from stayline import examples
 from stayline.registry import ANALYSES
@@ -18,6 +17,7 @@ from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.records import Channel
 from stayline_catalogue.database.records import Job, now
 from stayline_catalogue.settings import Settings
+from stayline_cli.main import app
 from stayline_client import JobFailedError, ServiceError
 from tests.cluster.workload import CABLE, FIT, Workload
 from tests.processes import until, up

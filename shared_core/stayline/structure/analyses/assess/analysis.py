@@ -108,7 +108,7 @@ class StructureAssess(Analysis[StructureParams]):
         ranked = sorted(standings, key=lambda standing: standing.rank)
         summary = self._summary(ranked)
         tables = exhibits.tables(summary, ranked) | {"outcomes": _for_later(ranked)}
-        warnings = [*wording.warnings(summary), *params.warnings]
+        warnings = [*wording.warnings(summary), *(warning.as_notice() for warning in params.warnings)]
         figures = exhibits.figures(summary, ranked, params.target_index)
         return Findings(summary, tables, figures, warnings, wording.answer(summary), wording.notes(ranked))
 

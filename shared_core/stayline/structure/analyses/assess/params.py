@@ -28,6 +28,18 @@ class EarlierRef(JobRef):
     kinds = ("structure.assess",)
 
 
+class RegisterWarning(Model):
+    """A doubt about the register."""
+
+    code: Annotated[str, Field(min_length=1, max_length=80)]
+    """Its code, such as `unread_columns`."""
+    message: Annotated[str, Field(max_length=10_000)]
+    """Its words."""
+
+    def as_notice(self) -> Notice:
+        return Notice(code=self.code, message=self.message)
+
+
 class Register(Model):
     """A structure's members, its age, and what is asked of them."""
 
@@ -43,7 +55,7 @@ class Register(Model):
     """The least reliability index that is accepted of a member, cumulative from new. Usual ones are 1.5 to 3.8."""
     notice_years: Annotated[Number, Field(ge=0, le=200)] = 5.0
     """A member is due once it has no more than so many years to its target."""
-    warnings: Annotated[list[Notice], Field(max_length=200)] = []
+    warnings: Annotated[list[RegisterWarning], Field(max_length=200)] = []
     """Doubts about the register itself, such as those from reading it, which the result carries."""
     seed: Seed | None = None
     """The seed with which each member is simulated. One is drawn and recorded if none is given."""
