@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Literal
 
-from stayline.core.notices import Notice
 from stayline.engine.result import Result
+from stayline.structure.analyses.assess.params import RegisterWarning
 from stayline.structure.analyses.assess.summary import RankedMember, StructureYear, Visit
 from stayline.structure.analyses.members import Member
 from stayline.structure.analyses.spreadsheet import read_members as read_members
@@ -53,7 +53,7 @@ def assess(
     opened: date | str | None = None,
     horizon_years: float = 50.0,
     notice_years: float = 5.0,
-    warnings: Sequence[Notice | Mapping[str, Any]] = [],
+    warnings: Sequence[RegisterWarning | Mapping[str, Any]] = [],
     seed: int | None = None,
     events: Sequence[WireBreak | Inspected | Renewal | LoadChange | Mapping[str, Any]] = [],
     date: date | str | None = None,
