@@ -100,6 +100,8 @@ def as_json(document: Any) -> bytes:
     def plain(value: Any) -> Any:
         if isinstance(value, date):
             return value.isoformat()
+        if hasattr(value, "model_dump"):
+            return value.model_dump(mode="json")
         if not hasattr(value, "tolist"):
             raise TypeError(f"a {type(value).__name__} cannot be sent as JSON")
         return value.tolist()

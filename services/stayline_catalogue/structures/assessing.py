@@ -72,6 +72,10 @@ class Assessing:
         """Whether an assessment is under way, or about to be."""
         return self._database.has_any(Structure.name == name, _IS_UNDER_WAY | (Structure.due_at <= now()))
 
+    def latest_job(self, name: str) -> Job | None:
+        latest = select(Job).join(AssessmentRow).join(Structure).where(Structure.name == name)
+        return self._database.record(latest.order_by(AssessmentRow.number.desc()).limit(1))
+
     def request(self, name: str) -> Job:
         """Start one now, whatever else is under way."""
         with self._database.write() as session:
@@ -79,8 +83,7 @@ class Assessing:
         try:
             return self._start(name)
         except _OvertakenError:
-            latest = select(Job).join(AssessmentRow).join(Structure).where(Structure.name == name)
-            job = self._database.record(latest.order_by(AssessmentRow.number.desc()).limit(1))
+            job = self.latest_job(name)
             assert job
             return job
 

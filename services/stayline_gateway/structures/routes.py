@@ -86,8 +86,10 @@ async def get_structure(name: StructureName, request: Request, catalogue: Catalo
         catalogue.assessing.attend(name)
         return SimpleNamespace(state=JobState.RUNNING if catalogue.assessing.is_busy(name) else JobState.SUCCEEDED)
 
-    if wait:
-        await request.app.state.long_polls.until_ended(f"structure {name}", wait, lambda: run_in_threadpool(look))
+    if wait and (await run_in_threadpool(look)).state == JobState.RUNNING:
+        # A worker's hint about this job ends the wait at once.
+        job = await run_in_threadpool(catalogue.assessing.latest_job, name)
+        await request.app.state.long_polls.until_ended(job.id if job else name, wait, lambda: run_in_threadpool(look))
     known = request.headers.get("if-none-match", "")
     return await run_in_threadpool(lambda: _with_etag(_view(catalogue, name), known=known))
 

@@ -10,7 +10,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from stayline import examples
+from stayline import examples, sn
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.records import RecountRow
 from stayline_catalogue.settings import Settings
@@ -113,7 +113,7 @@ def test_silence_is_announced_with_no_one_asking(client, receiver):
 
 def test_channels_are_found_by_tags_and_words(client):
     for name, tags in {"N1 100%": ["north", "stay"], "N2": ["north", "deck"], "S1": ["south", "stay"]}.items():
-        client.put_channel(name, **SETTINGS, tags=tags)
+        client.put_channel(name, sample_rate_hz=10, field=sn.Basquin(**CUBIC), tags=tags)
 
     assert found(client, tag="north") == ["N1 100%", "N2"]
     assert found(client, tag=["north", "stay"]) == found(client, q="STAY n1") == found(client, q="%") == ["N1 100%"]
