@@ -14,6 +14,7 @@ SUITES = (
     "traffic",
     "reading",
     "channels",
+    "cracks",
     "markov",
     "systems",
     "structure",

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from stayline import StaylineError
-from validation import cables, cases, data_sets, page, random_stress, sn_models
+from validation import cables, cases, cracks, data_sets, page, random_stress, sn_models
 from validation.cases import comparison_table
 
 PAGE = Path(__file__).parents[1] / "docs/validation.md"
@@ -29,6 +29,7 @@ def recompute(folder: Path) -> page.Tables:
         "random-stress": random_stress.table(),
         "markov": comparison_table(cases.markov_moments()),
         "virkler": comparison_table(cases.virkler_cracks(folder)),
+        "virkler-halves": cracks.virkler_halves_table(folder),
         "port-pirie": comparison_table(cases.port_pirie_extremes(folder)),
         "systems": comparison_table(cases.system_probabilities()),
         "files": data_sets.files_table(),

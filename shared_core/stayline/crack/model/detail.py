@@ -20,7 +20,7 @@ from stayline.crack.model.quantities import ABSENT, Given
 from stayline.numerics.hazard import Floats
 
 _NO_AGES = np.empty(0)
-_EXACT = Method(is_ordered=False, tolerance=1e-6, longest_step=0.02, stride=0.002, fewest_repeats=1e5)
+_EXACT = Method(is_ordered=False, tolerance=1e-6, longest_step=0.02, stride=0.002, fewest_repeats=1e4)
 """For a single crack."""
 _SAMPLED = Method(is_ordered=False, tolerance=1e-3, longest_step=1.0, stride=0.05, fewest_repeats=300)
 """For each of many, whose small errors mostly cancel."""
@@ -30,6 +30,7 @@ _ORDERED_TOLERANCE = 1e-5
 """For a single crack under an ordered load, where each step of the integral goes through every block."""
 _MOST_BLOCKS_FOLLOWED = 5e7
 """Over all the repeats that are followed one by one: about a second's work."""
+_MEDIAN_HISTORY_POINTS = 81
 _FEWEST_REPEATS = 100
 """However long the load. It keeps the error of not knowing the last repeat below 1%."""
 
@@ -96,8 +97,8 @@ class Detail:
 
     @cached_property
     def median(self) -> Grown:
-        """What becomes of the crack with every input at its median."""
-        return self.grow(self.origin)
+        """What becomes of the crack with every input at its median. It has a history only if it fails."""
+        return self.grow(self.origin, until=np.finfo(float).max, history_points=_MEDIAN_HISTORY_POINTS)
 
     def for_sampling(self) -> Self:
         """The same detail, followed only as closely as a probability needs, under a condensed spectrum."""

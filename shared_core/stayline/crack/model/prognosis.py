@@ -17,6 +17,8 @@ from stayline.numerics.hazard import Floats
 
 _LEVELS = special.ndtr(np.arange(-8, 6, 0.01))
 """The probabilities at which a curve is kept, beside the ages and probabilities that were asked for."""
+_ROUGHEST_COV = 0.2
+"""That of 25 equal samples."""
 _UNSEEN = 3.0
 """An event that no sample shows is expected in fewer than so many, with 95% confidence."""
 
@@ -34,8 +36,6 @@ class FailureCurve:
     estimates: Estimates
     never_fails: float
     """The probability that the crack arrests."""
-    unseen: float
-    """The 95% bound on a probability to which no sample contributes."""
 
     @classmethod
     def of(cls, period: Period, questions: Questions, samples: int) -> Self:
@@ -46,17 +46,10 @@ class FailureCurve:
         longest = period.life[np.isfinite(period.life)][-1:]
         ages = np.concatenate([lives, before_leaps, longest, questions.ages, questions.curve_ages, [questions.horizon]])
         ages = np.unique(ages[np.isfinite(ages)])
-        probability, error = period.probability(ages)
-        # The interval is symmetric in the log-odds, which keeps it within 0 and 1.
-        spread = Z_95 * np.divide(
-            error, probability * (1 - probability), np.zeros(len(ages)), where=probability % 1 > 0
-        )
-        low = special.expit(special.logit(probability) - spread)
-        high = special.expit(special.logit(probability) + spread)
         unseen = float(np.exp(min(np.log(_UNSEEN / PLAIN_SHARE) - period.log_total, 0))) if samples > 1 else 0.0
+        estimates = _with_intervals(*period.probability(ages), unseen)
         never_fails = min(float(period.weights[np.isinf(period.life)].sum()), 1.0)
-        estimates = Estimates(probability, np.minimum(low, probability), np.maximum(high, probability))
-        return cls(period.inspection, period.is_planned, period.chance, ages, estimates, never_fails, unseen)
+        return cls(period.inspection, period.is_planned, period.chance, ages, estimates, never_fails)
 
     @property
     def since(self) -> float:
@@ -64,8 +57,10 @@ class FailureCurve:
 
     def probability(self, ages: ArrayLike) -> Estimates:
         """By each age. It is the samples' own at those that were asked for, and is interpolated elsewhere."""
-        value, low, high = (np.interp(np.asarray(ages), self.ages, values, left=0.0) for values in self.estimates)
-        return Estimates(value, low, np.where(value > 0, high, self.unseen))
+        at = np.asarray(ages)
+        value, low, high = self.estimates
+        value, low = (np.interp(at, self.ages, values, left=0.0) for values in (value, low))
+        return Estimates(value, low, np.interp(at, self.ages, high))
 
     def age_at(self, probabilities: ArrayLike) -> Estimates:
         """The first age at which each probability is reached, or infinity. It is exact for those asked for."""
@@ -73,9 +68,23 @@ class FailureCurve:
         value, low, high = self.estimates
         age = np.append(self.ages, np.inf)[np.searchsorted(value, levels)]
         # The upper end of the probability gives the lower end of the age.
-        earliest = np.interp(levels, np.maximum.accumulate(high), self.ages, right=np.inf)
-        latest = np.interp(levels, np.minimum.accumulate(low[::-1])[::-1], self.ages, right=np.inf)
+        earliest = np.interp(levels, high, self.ages, left=0.0, right=np.inf)
+        latest = np.interp(levels, low, self.ages, right=np.inf)
         return Estimates(age, np.minimum(earliest, age), np.maximum(latest, age))
+
+
+def _with_intervals(probability: Floats, error: Floats, unseen: float) -> Estimates:
+    """Rising probabilities with their 95% intervals, which are symmetric in the log-odds.
+
+    Where a few samples make up a probability, their own scatter is no guide. The upper end is then `unseen`, the bound
+    on an event that no sample shows, or that of a later age if it is lower.
+    """
+    is_open = (probability > 0) & (probability < 1)
+    spread = Z_95 * np.divide(error, probability * (1 - probability), np.zeros(len(error)), where=is_open)
+    low = np.minimum(special.expit(special.logit(probability) - spread), probability)
+    high = np.maximum(special.expit(special.logit(probability) + spread), probability)
+    high = np.where(error < _ROUGHEST_COV * probability, high, np.maximum(high, unseen))
+    return Estimates(probability, np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1])
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ they are few (Koblents and Miguez, 2015). It is frozen before the samples that c
 precision and brings no bias.
 """
 
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from stayline.crack.model.detail import Detail
 from stayline.crack.model.goals import SMALLEST_PRECISE, Goals, worst_cov
+from stayline.crack.model.inspections import Inspection
 from stayline.crack.model.updating import Cracks, Period, Questions, periods
 from stayline.numerics.hazard import Floats, normal_log_density
 from stayline.numerics.proposals import StudentMixture
@@ -28,10 +30,16 @@ _SUBSET_LEVELS = 9
 """These reach a probability of 1e-8."""
 _ELITE = 30
 """A probability's greatest weights are clipped to the least of so many. Fewer adapt faster, and on more noise."""
-_SMALLEST_SOUGHT = 1e-16
-"""The density is not spent on a probability below this."""
+_BLUR = 0.25
+"""A sharp measurement leaves a ridge too thin for a round to follow. So the density also serves the same questions with
+each measurement's deviation raised to this share of its size.
+"""
+_UNSEEN_VARIANCE = 30.0
+"""Stands for that of a probability to which no point contributes, so that its bound falls with the `target_cov`."""
 _CURVE_EMPHASIS = 0.6
 """Of the curve's probabilities, beside those that were asked for."""
+_FAINT_EMPHASIS = 0.2
+"""Of a probability that was asked for and seems tiny. It may only seem so because its region has not been found."""
 _CLUSTERS = 10
 """More follow a long, thin region more closely, and make each sample dearer."""
 _CLOUD = 2000
@@ -86,11 +94,19 @@ def adapt(detail: Detail, questions: Questions, count: int, rng: np.random.Gener
         proposal = Proposal(size, StudentMixture(cloud, rng, _CLUSTERS))
         trial = _Round(detail, questions, *proposal.draw(rng, count))
         cov = trial.asked_cov
-        if number >= FEWEST_ROUNDS and _SETTLED * earlier**2 <= cov**2 and max(cov, trial.rest_cov) < _ROUGHEST_COV:
+        is_settled = cov**2 >= _SETTLED * earlier**2 and max(cov, trial.findings_cov) < _ROUGHEST_COV
+        if is_settled and number >= FEWEST_ROUNDS:
             break
         earlier = cov
         cloud = trial.cloud(rng)
-    return Adapted(proposal, count * trial.asked_cov**2, count * trial.curve_cov**2)
+    asked_variance = max(count * trial.asked_cov**2, _UNSEEN_VARIANCE if trial.is_any_unseen else 0.0)
+    return Adapted(proposal, asked_variance, count * trial.curve_cov**2)
+
+
+def _blurred(inspection: Inspection) -> Inspection:
+    if not (inspection.size_m and inspection.size_sd_m):
+        return inspection
+    return inspection.model_copy(update={"size_sd_m": max(inspection.size_sd_m, _BLUR * inspection.size_m)})
 
 
 def _subset_simulation(detail: Detail, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -118,29 +134,34 @@ class _Round:
         self._importance = np.zeros(points.shape[1])
         self.asked_cov = 0.0
         self.curve_cov = 0.0
-        self.rest_cov = 0.0
+        self.findings_cov = 0.0
         """Of the findings' own probability, by which every other is divided."""
-        for number, period in enumerate(periods(Cracks.grown(detail, questions, points, log_weight), questions)):
+        self.is_any_unseen = False
+        cracks = Cracks.grown(detail, questions, points, log_weight)
+        for number, period in enumerate(periods(cracks, questions)):
             goals = Goals.of(period, number, questions)
             self.asked_cov = max(self.asked_cov, worst_cov(period, goals.asked))
             self.curve_cov = max(self.curve_cov, worst_cov(period, goals.curve))
-            self.rest_cov = max(self.rest_cov, float(np.sqrt(period.weights @ period.weights)))
-            self._serve(period, len(period.life), _CURVE_EMPHASIS)
-            self._serve_ages(period, goals.asked, _SMALLEST_SOUGHT, 1.0)
-            self._serve_ages(period, goals.curve, SMALLEST_PRECISE / 3, _CURVE_EMPHASIS)
+            self.findings_cov = max(self.findings_cov, float(np.sqrt(period.weights @ period.weights)))
+            self.is_any_unseen |= not period.failed_by(goals.asked).all()
+            self._serve_goals(period, goals)
+        blurred = replace(questions, inspections=list(map(_blurred, questions.inspections)), detection=None)
+        if blurred.inspections != list(questions.inspections):
+            for number, period in enumerate(periods(cracks, blurred)):
+                self._serve_goals(period, Goals.of(period, number, blurred))
 
-    def _serve_ages(self, period: Period, ages: Floats, smallest: float, emphasis: float) -> None:
-        probability, _ = period.probability(ages)
-        # While the findings rest on few points, any of these probabilities may be far too low.
-        is_sought = (probability >= smallest) | (period.weights.max() > _ROUGHEST_COV)
-        for failed in np.unique(period.failed_by(ages[is_sought])):
-            self._serve(period, int(failed), emphasis)
+    def _serve_goals(self, period: Period, goals: Goals) -> None:
+        self._serve(period, len(period.life), _CURVE_EMPHASIS)
+        for ages, emphasis, if_tiny in ((goals.asked, 1.0, _FAINT_EMPHASIS), (goals.curve, _CURVE_EMPHASIS, 0.0)):
+            is_tiny = period.probability(ages)[0] < SMALLEST_PRECISE / 3
+            for failed, share in zip(period.failed_by(ages), np.where(is_tiny, if_tiny, emphasis), strict=True):
+                self._serve(period, failed, share)
 
     def _serve(self, period: Period, failed: int, emphasis: float) -> None:
         """Give each of a period's first cracks at least its share in their probability."""
         log_weight = period.log_weight[:failed]
         possible = log_weight[np.isfinite(log_weight)]
-        if not len(possible):
+        if not (emphasis and len(possible)):
             return
         elite = min(_ELITE, len(possible))
         shares = np.exp(np.minimum(log_weight - np.partition(possible, -elite)[-elite], 0))

@@ -173,7 +173,7 @@ def _about_plan(prognosis: Prognosis, questions: Questions) -> Iterator[Notice]:
     due = float(prognosis.curves[-1].age_at(questions.target).value)
     if due < questions.horizon:
         message = (
-            f"The plan stops after {len(prognosis.planned)} inspections, and keeps the target only to {about(due)} "
+            f"The plan stops at inspection {len(prognosis.planned)}, and keeps the target only to {about(due)} "
             "years. Use a method that finds smaller cracks, or repair the detail."
         )
         yield Notice(code=Code.PLAN_DOUBTFUL, message=message)

@@ -98,15 +98,22 @@ def _failure(detail: Detail, prognosis: Prognosis, age: float) -> Failure:
 
 def growth_table(detail: Detail, horizon: float) -> pa.Table:
     """The median crack, at ages that crowd towards its end, where it is fastest."""
-    life = float(detail.median.life[0])
-    ages = (life if np.isfinite(life) else horizon) * (1 - np.linspace(1, 0, _ROWS) ** 2)
-    grown = detail.grow(detail.origin, ages)
+    median = detail.median
+    if np.isfinite(median.life[0]):
+        ages = median.life[0] * (1 - np.linspace(1, 0, median.history.shape[1]) ** 2)
+        depths = median.history[0, ::-1]
+        half_lengths = median.half_length_history[0, ::-1]
+    else:
+        ages = np.linspace(0, horizon, _ROWS)
+        arrested = detail.grow(detail.origin, ages)
+        depths = arrested.depths[0]
+        half_lengths = arrested.half_lengths[0]
     columns = {"cycles": ages * detail.median_sample["cycles_per_unit"][0]}
     if detail.is_in_years:
         columns["years"] = ages
-    columns["size_m"] = grown.depths[0]
+    columns["size_m"] = depths
     if isinstance(detail.crack.geometry, SurfaceCrack):
-        columns["half_length_m"] = grown.half_lengths[0]
+        columns["half_length_m"] = half_lengths
     return pa.table(columns)
 
 
@@ -157,6 +164,7 @@ def _about_failure(summary: GrowthSummary) -> str:
     row = max(summary.failure, key=lambda row: row.years or row.cycles or 0)
     assert row.interval
     age = f"{about(row.cycles)} cycles" if row.years is None else f"{about(row.years)} years"
+    age = "1 year" if age == "1 years" else age
     subject = "The" if row.since_years is None else f"Given the inspections up to {about(row.since_years)} years, the"
     index = "" if row.reliability_index is None else f", an index of {row.reliability_index:.2f}"
     return f"{subject} probability of failure by {age} is {sampled_chance(row.probability, row.interval[1])}{index}."
@@ -167,7 +175,7 @@ def _about_target(summary: GrowthSummary, target_index: float | None) -> str:
         return ""
     target = f"{target_index:g} ({chance(float(special.ndtr(-target_index)))})"
     if summary.years_to_target is None:
-        return f"The index never falls to {target}."
+        return f"Too few of the sampled cracks ever fail for the index to fall to {target}."
     text = f"The index falls to {target} at {about(summary.years_to_target)} years"
     if not summary.plan:
         return f"{text}."

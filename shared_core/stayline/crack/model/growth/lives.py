@@ -40,6 +40,7 @@ class Grown(NamedTuple):
     half_lengths: Floats
     history: Floats
     """The depth at the ages `min(life, until) (1 - v^2)`, for `v` in equal steps from 0 to 1."""
+    half_length_history: Floats
 
 
 def grow(
@@ -68,7 +69,7 @@ def grow(
         history_points: The number of sizes in each history.
     """
     count = len(samples)
-    wide = (np.empty((count, columns)) for columns in (len(ages), len(ages), history_points))
+    wide = (np.empty((count, columns)) for columns in (len(ages), len(ages), history_points, history_points))
     grown = Grown(*np.zeros((6, count)), *wide)
     blocks = np.empty((5, load.shape[1]))
     path = np.empty((4, MOST_POINTS))
@@ -151,7 +152,9 @@ def _grow_each(
             grown.half_lengths[row, column] = half_length
         for column in range(grown.history.shape[1]):
             age = min(life, until) * (1 - (column / (grown.history.shape[1] - 1)) ** 2)
-            grown.history[row, column], _ = size_at(path, tip, age * sample.cycles_per_unit)
+            depth, half_length = size_at(path, tip, age * sample.cycles_per_unit)
+            grown.history[row, column] = depth
+            grown.half_length_history[row, column] = half_length
 
 
 @compiled
