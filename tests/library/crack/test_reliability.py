@@ -137,11 +137,10 @@ def test_two_sharp_measurements_of_an_unexpected_crack_are_followed_and_warned_o
     assert codes(result) == ["implausible_inspection"]
 
 
-def test_a_rare_failure_soon_after_a_very_sharp_measurement_is_bounded_and_called_rough():
+def test_a_rare_failure_soon_after_a_very_sharp_measurement_is_precise():
     """With the size known, one coordinate is left: the initial size, which fixes the coefficient."""
     sharp = {"years": 25, "found": True, "size_m": 0.002, "size_sd_m": 1e-5}
-    result = grown(**RANDOM, **QUICK | {"samples": 200_000}, inspections=[sharp], at_years=[27.5])
-    (row,) = result.failure
+    (row,) = grown(**RANDOM, **QUICK, inspections=[sharp], at_years=[27.5]).failure
     score = np.linspace(-8, 3.8, 100_001)
     initial = 2e-4 * np.exp(0.6 * score)
     speed = paris_cycles(initial=initial, final=0.002) / (25 * RATE)
@@ -150,9 +149,7 @@ def test_a_rare_failure_soon_after_a_very_sharp_measurement_is_bounded_and_calle
     fails = paris_cycles(initial=0.002, final=0.02) / speed <= 2.5 * RATE
     expected = weight[fails].sum() / weight.sum()
     assert 1e-7 < expected < 1e-4
-    # Few samples fall on so thin a ridge. The result must say so, and its interval must still hold.
-    assert row.interval[0] < expected < row.interval[1] < 1e-3
-    assert {"target_cov_missed", "imprecise"} <= set(codes(result))
+    assert_within_its_error(row, expected)
 
 
 def test_a_rare_failure_soon_after_an_ordinary_measurement_is_precise():

@@ -109,11 +109,22 @@ class Detail:
             coarse.load = self.load.condensed(bool(self.crack.ratio_correction))
         return coarse
 
-    def grow(self, points: Floats, ages: Floats = _NO_AGES, until: float = 0.0, history_points: int = 0) -> Grown:
-        """Grow the crack at each point of standard normal space. One whose inputs are not numbers fails at once."""
+    def grow(
+        self,
+        points: Floats,
+        ages: Floats = _NO_AGES,
+        until: float = 0.0,
+        history_points: int = 0,
+        stop_m: float = np.inf,
+    ) -> Grown:
+        """Grow the crack at each point of standard normal space, to its end or to the size `stop_m`.
+
+        One whose inputs are not numbers fails at once.
+        """
         values, is_undefined = self.inputs.bounded(points)
         limits = self.crack.geometry.limits(values)
         samples = self._samples(values, limits, points.shape[1])
+        samples["final_depth"] = np.minimum(samples["final_depth"], stop_m)
         load = self.load
         shaping = ["exponent", "upper_exponent"]
         if self.crack.ratio_correction or self.is_ordered:

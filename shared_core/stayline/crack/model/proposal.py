@@ -15,6 +15,7 @@ import numpy as np
 from stayline.crack.model.detail import Detail
 from stayline.crack.model.goals import SMALLEST_PRECISE, Goals, worst_cov
 from stayline.crack.model.inspections import Inspection
+from stayline.crack.model.ridge import Ridge
 from stayline.crack.model.updating import Cracks, Period, Questions, periods
 from stayline.numerics.hazard import Floats, normal_log_density
 from stayline.numerics.proposals import StudentMixture
@@ -25,6 +26,8 @@ PLAIN_SHARE = 0.1
 """Of the samples come from the inputs' own law, so no weight is above its reciprocal (Hesterberg, 1995)."""
 _WIDE_SHARE = 0.06
 """Of the samples come from widened normals, which reach any way to fail that the fit has missed."""
+_RIDGE_SHARE = 0.45
+"""Of the samples, if a crack has been measured."""
 _WIDE_SCALES = (1.7, 3.0)
 _SUBSET_LEVELS = 9
 """These reach a probability of 1e-8."""
@@ -55,25 +58,38 @@ _ARRESTED = 1000.0
 
 
 class Proposal:
-    """A defensive mixture of the standard normal, wider normals, and Student laws fitted to a cloud of points."""
+    """A defensive mixture of the standard normal, wider normals, Student laws fitted to a cloud, and any ridge."""
 
-    def __init__(self, size: int, fitted: StudentMixture | None = None) -> None:
+    def __init__(self, size: int, fitted: StudentMixture | None = None, ridge: Ridge | None = None) -> None:
         normals = [Mixture.about(np.zeros((1, size)), scale) for scale in (1.0, *_WIDE_SCALES)]
         shares = [PLAIN_SHARE, _WIDE_SHARE / 2, _WIDE_SHARE / 2] if fitted else [1.0, 1.0, 1.0]
         self._normals = Mixture.blend(normals, shares)
         self._fitted = fitted
+        self._ridge = ridge
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         """Points, one to a column, and their `ln(phi / q)`."""
         if not self._fitted:
             points = self._normals.draw(rng, count)
             return points, -np.log(self._normals.density_ratios_at(points).sum(axis=0))
-        share = PLAIN_SHARE + _WIDE_SHARE
-        from_normals = rng.binomial(count, share)
-        points = np.hstack([self._normals.draw(rng, from_normals), self._fitted.sample(count - from_normals, rng).T])
-        normals = np.log(share * self._normals.density_ratios_at(points).sum(axis=0))
-        fitted = np.log1p(-share) + self._fitted.log_density(points.T) - normal_log_density(points).sum(axis=0)
-        return points, -np.logaddexp(normals, fitted)
+        normal_share = PLAIN_SHARE + _WIDE_SHARE
+        ridge_share = _RIDGE_SHARE if self._ridge else 0.0
+        fitted_share = 1 - normal_share - ridge_share
+        from_ridge, from_normals, from_fitted = rng.multinomial(count, [ridge_share, normal_share, fitted_share])
+        points = np.hstack([self._normals.draw(rng, from_normals), self._fitted.sample(from_fitted, rng).T])
+        log_density = np.full(count, -np.inf)
+        if self._ridge:
+            points, on_ridge = self._ridge.extended(points, from_ridge, rng)
+            log_density = np.log(ridge_share) + on_ridge
+        log_density = np.logaddexp(log_density, np.log(fitted_share) + self._fitted.log_density(points.T))
+        normals = np.log(normal_share * self._normals.density_ratios_at(points).sum(axis=0))
+        return points, -np.logaddexp(normals, log_density - normal_log_density(points).sum(axis=0))
+
+
+def last_measurement(detail: Detail, questions: Questions) -> Inspection | None:
+    """The inspection whose ridge is followed. With one random input, or when new, the mixture can follow it alone."""
+    measured = [inspection for inspection in questions.inspections if inspection.size_m and inspection.years]
+    return measured[-1] if measured and detail.inputs.space.size > 1 else None
 
 
 class Adapted(NamedTuple):
@@ -89,9 +105,11 @@ def adapt(detail: Detail, questions: Questions, count: int, rng: np.random.Gener
     size = detail.inputs.space.size
     searches = [Proposal(size).draw(rng, count), _subset_simulation(detail, count, rng)]
     cloud = np.vstack([_Round(detail, questions, *search).cloud(rng) for search in searches])
+    measured = last_measurement(detail, questions)
     earlier = np.inf
     for number in range(1, _MOST_ROUNDS + 1):
-        proposal = Proposal(size, StudentMixture(cloud, rng, _CLUSTERS))
+        ridge = Ridge(detail, measured, cloud, rng, _CLUSTERS) if measured else None
+        proposal = Proposal(size, StudentMixture(cloud, rng, _CLUSTERS), ridge)
         trial = _Round(detail, questions, *proposal.draw(rng, count))
         cov = trial.asked_cov
         is_settled = cov**2 >= _SETTLED * earlier**2 and max(cov, trial.findings_cov) < _ROUGHEST_COV

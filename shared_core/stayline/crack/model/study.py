@@ -10,7 +10,8 @@ from stayline.core.errors import TooLargeError
 from stayline.core.seeds import setup_stream, shard_sizes, shard_stream
 from stayline.crack.model.detail import Detail
 from stayline.crack.model.prognosis import Prognosis
-from stayline.crack.model.proposal import FEWEST_ROUNDS, Proposal, adapt
+from stayline.crack.model.proposal import FEWEST_ROUNDS, Proposal, adapt, last_measurement
+from stayline.crack.model.ridge import GROWTHS
 from stayline.crack.model.updating import Cracks, Questions, periods
 from stayline.numerics.hazard import Floats
 
@@ -89,7 +90,8 @@ class Study:
                 "inputs; shorten or gate the load, fix the inputs, or leave retardation out",
                 field="retardation",
             )
-        return work + space.cost(1) + _COST_OF_A_DRAW
+        growths = 1 + GROWTHS if last_measurement(self.detail, self.questions) else 1
+        return growths * (work + space.cost(1)) + _COST_OF_A_DRAW
 
     def _draw(self, rng: np.random.Generator, count: int) -> Cracks:
         blocks = (self._proposal.draw(rng, size) for size in shard_sizes(count, _BLOCK))
