@@ -39,6 +39,7 @@ nav:
       - loads-and-damage.md
       - design-checks.md
       - traffic-and-seas.md
+      - cracks.md
       - markov.md
       - systems.md
   - The service:

@@ -89,7 +89,10 @@ def measure() -> Iterator[Figure]:
         lambda: looped_life(RANGES, *wheeler),
         rounds=3,
     )
-    yield at_most("Crack growth over 8,000 times the cycles, time over the shorter", longer / plain, 1.5, f"{1e3 * plain:.1f} ms")
+    detail = f"{1e3 * longer:.1f} ms against {1e3 * plain:.1f} ms"
+    yield at_most("Crack growth over 8,000 times the cycles, time over the shorter", longer / plain, 1.5, detail)
+    detail = f"{1e3 * plain:.1f} ms against {1e3 * loop:.0f}, for {cycles:.3g} cycles"
+    yield at_least("Crack growth, speed over a compiled loop", loop / plain, 10, detail)
     detail = f"{1e3 * repeating:.0f} ms against {1e3 * retarded_loop:.0f}, for {retarded:.3g} cycles"
     yield at_least("With retardation, speed over a compiled loop", retarded_loop / repeating, 1, detail)
     if not find_spec("py_fatigue"):
@@ -97,7 +100,7 @@ def measure() -> Iterator[Figure]:
     peer_growth = py_fatigue_growth(round(cycles))
     np.testing.assert_allclose(peer_growth(), FINAL_M, rtol=2e-3)
     plain, peer = best_seconds(lambda: life(RANGES), peer_growth, rounds=2)
-    detail = f"{1e3 * plain:.1f} ms against {peer:.2f} s, for {cycles:.3g} cycles; a bare loop takes {1e3 * loop:.0f} ms"
+    detail = f"{1e3 * plain:.1f} ms against {peer:.2f} s, for {cycles:.3g} cycles"
     yield at_least("Crack growth, speed over py-fatigue", peer / plain, 100, detail)
     for name, seconds in (("repeats", repeating / retarded), ("never repeats", following / once_cycles)):
         detail = f"{1e9 * seconds:.1f} ns a cycle against {1e9 * peer / cycles:.0f}, which has no retardation"

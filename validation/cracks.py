@@ -34,7 +34,10 @@ def virkler_halves_table(folder: Path) -> list[str]:
     markov = stayline.run("markov.life", {"levels": {"test": chain}, "blocks": blocks, **questions})
 
     columns = [_of_specimens(held_out), _of_specimens(_lives(fitted), held_out), _of_model(growth), _of_model(markov)]
-    names = [*(f"{probability:.0%} life" for probability in PROBABILITIES), "Kolmogorov distance from the held-out half"]
+    names = [
+        *(f"{probability:.0%} life" for probability in PROBABILITIES),
+        "Kolmogorov distance from the held-out half",
+    ]
     header = ("Cycles to 49.8 mm", "Held-out half", "Fitted half", "`crack.fit`", "`markov.fit`")
     return markdown_table(header, zip(names, *columns, strict=True))
 

@@ -10,6 +10,7 @@ import rainflow
 
 import stayline
 from stayline_client import JobFailedError, ServiceError
+from tests.cracks import PLAIN, paris_cycles
 from tests.fields import BASQUIN, EC3, piece_life
 
 START = datetime(2026, 1, 1, 23, 59, tzinfo=UTC)
@@ -135,6 +136,10 @@ def test_jobs_take_a_channel_as_it_was_when_they_were_submitted(client, channel)
         damage_of(RECORD, BASQUIN).expected, rel=3e-3
     )
     assert client.dataset(result["provenance"]["inputs"][0]["dataset"])["name"] == f"channel:{channel}"
+
+    crack = client.run("crack.growth", PLAIN | {"stress_range": None, "spectrum": {"channel": channel}})["summary"]
+    cubes = stayline.run("load.rainflow", {"signal": RECORD, "slopes": [3]}).summary["moments"][0]
+    assert crack["years"] == pytest.approx(paris_cycles(stress=1) / cubes * 120 / 31_557_600, rel=3e-3)
 
 
 @pytest.mark.parametrize(

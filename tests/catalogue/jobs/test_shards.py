@@ -1,4 +1,5 @@
 import stayline
+from stayline.registry import ANALYSES
 
 
 def test_shards_on_real_workers_give_the_result_of_one_process(client):
@@ -15,3 +16,11 @@ def test_shards_on_real_workers_give_the_result_of_one_process(client):
     local = stayline.run("markov.life", params, on_progress=shares.append)
     assert len(shares) > 1
     assert client.run("markov.life", params)["summary"] == local.summary
+
+
+def test_a_crack_with_a_plan_is_the_same_from_real_workers(client):
+    params = ANALYSES["crack.growth"].example | {"samples": 120_000, "seed": 1}
+    shares = []
+    local = stayline.run("crack.growth", params, on_progress=shares.append)
+    assert len(shares) > 1
+    assert client.run("crack.growth", params)["summary"] == local.summary

@@ -93,7 +93,11 @@ def test_a_small_surface_crack_grows_in_both_directions_as_an_ode_solver_finds()
         {"stress_ratio": 0.75},
         {"permanent_stress": 300},
         {"spectrum": blocks(stress_range=[100], cycles=[1], mean_stress=[350])},
-        {"spectrum": blocks(stress_range=[50], cycles=[1], mean_stress=[75]), "load_factor": 2, "permanent_stress": 200},
+        {
+            "spectrum": blocks(stress_range=[50], cycles=[1], mean_stress=[75]),
+            "load_factor": 2,
+            "permanent_stress": 200,
+        },
     ],
 )
 def test_the_peak_of_400_mpa_sets_fracture_and_walkers_correction_however_it_is_given(peak):

@@ -93,7 +93,9 @@ def test_cracks_below_the_threshold_never_fail_and_the_rare_rest_are_found():
 def test_a_long_spectrum_is_condensed_without_moving_the_life():
     ranges = np.random.default_rng(2).weibull(1.2, 5000) * 30
     load = {"spectrum": blocks(stress_range=ranges, cycles=np.ones(5000)), "probabilities": [0.5]}
-    result = grown(**QUICK | {"samples": 2000}, law=LAW | {"threshold": 3, "coefficient": lognormal(1e-11, 1e-3)}, **load)
+    result = grown(
+        **QUICK | {"samples": 2000}, law=LAW | {"threshold": 3, "coefficient": lognormal(1e-11, 1e-3)}, **load
+    )
     assert result.life[0].cycles == pytest.approx(result.cycles, rel=0.01)
 
 
@@ -194,8 +196,15 @@ def test_what_the_samples_cannot_show_is_said():
     assert "no_failure_seen" in codes(result)
     assert "target_cov_missed" in codes(grown(**RANDOM, **few, at_years=[5]))
     assert "input_bounded" in codes(grown(**few, initial_m={"distribution": "normal", "mean": 0.001, "sd": 0.0006}))
-    with pytest.raises(InputError, match="inspections: no crack .* lasts to 90 years"):
+    with pytest.raises(InputError, match=r"inspections: no crack .* lasts to 90 years"):
         grown(**few, initial_m=bounded, inspections=[{"years": 90, "found": False, "detection": EXPONENTIAL}])
+
+
+def test_a_long_ordered_load_with_random_inputs_is_refused():
+    load = blocks(stress_range=np.random.default_rng(0).rayleigh(30, 100_000), cycles=np.ones(100_000))
+    wheeler = {"model": "wheeler", "exponent": 1.5, "yield_strength": 350}
+    with pytest.raises(InputError, match="retardation: follows 100,000 blocks"):
+        grown(**RANDOM, spectrum=load, retardation=wheeler, stress_ratio=0)
 
 
 def test_a_plan_that_cannot_keep_the_target_says_so():

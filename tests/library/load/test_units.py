@@ -12,6 +12,7 @@ from stayline.core.quantities import Heading
 from stayline.reports.report import Report
 from stayline.tables.export import as_csv
 from stayline.tables.sources import MemorySource
+from tests.cracks import PLAIN
 from tests.fields import BASQUIN, EC3
 
 MODULUS = {"elastic_modulus": 205_000}
@@ -84,6 +85,7 @@ LATER_JOBS = {
         {"field": BASQUIN, "wires": 20, "length_m": 10, "samples": 1000, "seed": 1, "probabilities": [0.5]},
         lambda summary: summary["stress_range"][0]["spectrum_factor"],
     ),
+    "crack.growth": (PLAIN | {"stress_range": None}, lambda summary: summary["cycles"]),
     "markov.life": ({"field": BASQUIN}, lambda summary: summary["mean_life"]),
 }
 

@@ -31,7 +31,8 @@ class Ridge:
     def __init__(
         self, detail: Detail, inspection: Inspection, cloud: Floats, rng: np.random.Generator, clusters: int
     ) -> None:
-        assert inspection.size_m and inspection.size_sd_m
+        assert inspection.size_m
+        assert inspection.size_sd_m
         self._detail = detail
         self._years = inspection.years
         self._size = inspection.size_m
@@ -68,7 +69,7 @@ class Ridge:
         return s - np.clip(lateness / slope, -2, 2), width.clip(*_WIDTHS)
 
     def extended(self, others: Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """Some other points followed by `count` of this density's own, one to a column, and its logarithm at them all."""
+        """Some other points and then `count` of this density's own, one to a column, and its logarithm at each."""
         v = np.vstack([others.T @ self._along, self._mixture.sample(count, rng)])
         feet = self._along @ v.T
         crest, width = self._crest(feet)
