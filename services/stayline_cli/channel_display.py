@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, TypeAlias
 
-from stayline.core.words import about, chance, duration, number
+from stayline.core.words import about, chance, duration, number, stated_chance
 from stayline.reports import console
 from stayline.reports.sheets import Sheet, of_params
 from stayline_cli.display import print_rows
@@ -31,11 +31,19 @@ def _row(channel: Document) -> dict[str, Any]:
     return {
         "name": channel["name"],
         "alarm": "ALARM" if channel["is_in_alarm"] else "",
-        "probability of failure": "" if probability is None else chance(probability),
         "health": channel["health"]["state"],
-        "samples": f"{channel['samples']:,}",
+        "life left": _life_left(channel["remaining_life"]),
+        "probability": "" if probability is None else stated_chance(probability),
         "tags": ", ".join(channel["settings"]["tags"]),
     }
+
+
+def _life_left(life: Document | None) -> str:
+    if life is None:
+        return ""
+    if life["years"] is None:
+        return "unbounded"
+    return (duration(life["years"]) if life["years"] else "none") + _end_of(life)
 
 
 def print_channel(channel: Document, exclusions: Sequence[Document]) -> None:
@@ -95,7 +103,7 @@ def _damage(damage: Document) -> dict[str, str]:
         "predictive": "Predictive probability",
         "failure_probability_bound": "Its upper confidence bound",
     }
-    return facts | {label: chance(now[key]) for key, label in probabilities.items() if now.get(key) is not None}
+    return facts | {label: stated_chance(now[key]) for key, label in probabilities.items() if now.get(key) is not None}
 
 
 def _service(service: Document) -> dict[str, str]:

@@ -30,7 +30,9 @@ def list_channels(
     words: Annotated[str | None, typer.Argument(help="To find in the name or tags.")] = None,
     tag: Annotated[list[str] | None, typer.Option(help="Only those with this tag; repeatable.")] = None,
     health: Annotated[Literal["ok", "suspect", "silent"] | None, typer.Option(help="Only those in this state.")] = None,
-    order: Annotated[Literal["risk", "newest"], typer.Option(help="By risk, those in alarm come first.")] = "risk",
+    order: Annotated[
+        Literal["life", "risk", "newest"], typer.Option(help="By life, alarms and unhealthy sensors come first.")
+    ] = "life",
     limit: Limit = None,
     url: Url = None,
     as_json: AsJson = False,

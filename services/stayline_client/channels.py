@@ -38,12 +38,12 @@ class ChannelCalls(Connection):
     def channels(
         self,
         *,
-        order: Literal["newest", "risk"] = "newest",
+        order: Literal["newest", "risk", "life"] = "newest",
         tags: Sequence[str] = (),
         q: str | None = None,
         health: Literal["ok", "suspect", "silent"] | None = None,
     ) -> Iterator[Document]:
-        """The channels, newest first or by risk. `q` is words to find in their names and tags."""
+        """The channels, newest first, by risk or by life. `q` is words to find in their names and tags."""
         return self._pages("/v1/channels", order=order, tag=list(tags), q=q, health=health)
 
     def feed(self, name: str, **batch: Any) -> Document:
@@ -83,6 +83,16 @@ class ChannelCalls(Connection):
     def samples(self, name: str, start: datetime | str, end: datetime | str) -> "pa.Table":
         """A channel's samples from `start` up to `end`, as they came: `time`, `value` and `is_counted`."""
         return self._table(route("channels", name, "samples"), start=start, end=end)
+
+    def channel_outline(
+        self, name: str, start: datetime | str, end: datetime | str, *, intervals: int = 1000
+    ) -> "pa.Table":
+        """Those samples thinned for a plot: the least and the greatest in each of so many intervals."""
+        return self._table(route("channels", name, "outline"), start=start, end=end, intervals=intervals)
+
+    def assess_channel(self, name: str) -> Document:
+        """Start a `damage.assess` of a channel with its own factors and service, to have a report. Gives the job."""
+        return self._write("POST", route("channels", name, "assessments"), {})
 
     def period(self, name: str, start: datetime | str, end: datetime | str) -> Document:
         """The damage of a channel's samples from `start` up to `end`, counted alone."""

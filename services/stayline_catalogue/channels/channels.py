@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from datetime import datetime
 from functools import cache, lru_cache, partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -52,6 +52,14 @@ FEED_KIND = "channel.batch"
 _REPORTS_CACHED = 256
 """The number of channels' reports that one process keeps in memory."""
 _NOBODY = Author()
+
+Order: TypeAlias = Literal["newest", "risk", "life"]
+_RISK = func.coalesce(Channel.predictive, Channel.failure_probability)
+_IS_HEALTHY = Channel.health_state == "ok"
+_RANKINGS: dict[Order, tuple[Any, ...]] = {
+    "risk": (Channel.is_in_alarm.desc(), _RISK.desc().nulls_last(), Channel.name),
+    "life": (Channel.is_in_alarm.desc(), _IS_HEALTHY, Channel.remaining_years.asc().nulls_last(), Channel.name),
+}
 
 
 class _SideColumns(NamedTuple):
@@ -125,7 +133,7 @@ class Channels:
         cursor: str | None,
         limit: int,
         *,
-        by_risk: bool = False,
+        order: Order = "newest",
         tags: Sequence[str] = (),
         words: str = "",
         health: str | None = None,
@@ -137,13 +145,11 @@ class Channels:
             query = query.where(or_(in_tag, Channel.name.icontains(word, autoescape=True)))
         if health:
             query = query.filter_by(health_state=health)
-        if not by_risk:
+        if order == "newest":
             return self._database.page(query, Channel.number, cursor, limit)
-        risk = func.coalesce(Channel.predictive, Channel.failure_probability)
-        order = (Channel.is_in_alarm.desc(), risk.desc().nulls_last(), Channel.name)
         skipped = cursor_number(cursor) if cursor else 0
         with self._database.read() as session:
-            found = list(session.scalars(query.order_by(*order).offset(skipped).limit(limit + 1)))
+            found = list(session.scalars(query.order_by(*_RANKINGS[order]).offset(skipped).limit(limit + 1)))
         return found[:limit], str(skipped + limit) if len(found) > limit else None
 
     def review(self, *names: str) -> None:
@@ -167,6 +173,9 @@ class Channels:
     def _state(self, name: str) -> ChannelState:
         with self._database.read() as session:
             return ChannelState(session, find_channel(session, name))
+
+    def questions(self, name: str) -> dict[str, Any]:
+        return self._state(name).questions()
 
     def period(self, name: str, start: datetime, end: datetime, most: int = MOST_ASSESSED) -> Period:
         return Period(self._database, self._store, name, start, end, most)

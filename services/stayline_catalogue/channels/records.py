@@ -1,5 +1,6 @@
 """A channel's state is all in SQL, so that a batch is counted and its job ended in one transaction."""
 
+import sys
 from collections.abc import Collection
 from datetime import datetime
 from typing import Any
@@ -16,6 +17,8 @@ FIRST_PERIOD = -(2**62)
 """A calibration's period is named by its start, in microseconds from 1970. This is the one before any."""
 CARRIED_OVER = FIRST_PERIOD - 1
 """The count of a channel that was stored without surveys. It stands in until every segment has been counted again."""
+NEVER = sys.float_info.max
+"""The `remaining_years` of a life that has no end."""
 HAS_GAP = text("gap > 0")
 IS_STUCK = text("stuck > 0")
 HAS_SPIKES = text("spike > 0")
@@ -59,6 +62,8 @@ class Channel(Record):
     failure_probability: Mapped[float | None]
     failure_probability_bound: Mapped[float | None]
     predictive: Mapped[float | None]
+    remaining_years: Mapped[float | None]
+    life_probability: Mapped[float | None]
     is_in_alarm: Mapped[bool] = mapped_column(default=False)
     health_state: Mapped[str] = mapped_column(default="ok")
     health_reasons: Mapped[list[dict[str, str]]] = mapped_column(default=list)
@@ -83,6 +88,13 @@ class Channel(Record):
         """The samples that stand for measured time."""
         uncounted = 0 if self.is_carried_over else self.excluded + self.out_of_range + self.stuck
         return self.samples - self.missing - uncounted
+
+    @property
+    def remaining_life(self) -> dict[str, float | None] | None:
+        if self.remaining_years is None:
+            return None
+        years = None if self.remaining_years == NEVER else self.remaining_years
+        return {"years": years, "probability": self.life_probability}
 
     @property
     def health(self) -> dict[str, Any]:

@@ -118,6 +118,15 @@ class PeriodReport(Model):
     warnings: list[Notice]
 
 
+class RemainingLife(Model):
+    """The time left if damage goes on at the rate seen. With an ensemble it is the predictive life."""
+
+    years: float | None
+    """From the last sample. It is 0 if the life is used up, and null if it has no end."""
+    probability: float | None
+    """The probability of failure at which it ends: that of the alarm, or else 5%. Null for the code's limit."""
+
+
 class ChannelEntry(Model):
     name: str
     settings: ChannelSettings
@@ -131,6 +140,9 @@ class ChannelEntry(Model):
     """With an ensemble, the true probability of failure is below this with 95% confidence."""
     predictive: float | None = None
     """With an ensemble, the mean of the probability of failure over the posterior. The alarm then goes by this."""
+    remaining_life: RemainingLife | None = None
+    """Null until there are samples that count."""
+    last_sample_at: datetime | None = None
     is_in_alarm: bool
     health: HealthEntry
     updated_at: datetime

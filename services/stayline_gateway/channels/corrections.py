@@ -7,11 +7,12 @@ import pyarrow as pa
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from stayline.core.schema import parse
-from stayline.tables.sources import Source
-from stayline_catalogue.channels.reading.periods import MOST_FETCHED, SAMPLES_SCHEMA, Period
+from stayline.tables.sources import MemorySource, Source
+from stayline_catalogue.channels.reading.outlines import SAMPLES_SCHEMA
+from stayline_catalogue.channels.reading.periods import MOST_FETCHED, Period
 from stayline_catalogue.channels.views import Change, Exclusion, PeriodReport
 from stayline_gateway.channels.routes import ChannelName, author_of
-from stayline_gateway.channels.schemas import CHANNEL_NAME, NewExclusion, SamplesQuery, Span, Why
+from stayline_gateway.channels.schemas import CHANNEL_NAME, NewExclusion, OutlineQuery, SamplesQuery, Span, Why
 from stayline_gateway.common import CatalogueDep, JsonBody, Page, Paging
 from stayline_gateway.downloads import TABLE_RESPONSES, rows_response
 from stayline_gateway.openapi import json_body
@@ -63,6 +64,15 @@ def get_samples(
     """The samples of a period as they came: `time`, `value`, and whether each `is_counted`."""
     period = catalogue.channels.period(name, query.start, query.end, MOST_FETCHED)
     return rows_response(request, _PeriodSource(period), SAMPLES_SCHEMA, query, "samples")
+
+
+@router.get("/{name}/outline", response_class=Response, responses=TABLE_RESPONSES)
+def get_outline(
+    name: ChannelName, query: Annotated[OutlineQuery, Query()], request: Request, catalogue: CatalogueDep
+) -> Response:
+    """A period's samples thinned for a plot: each interval's least and greatest, counted and not. Null marks a gap."""
+    table = catalogue.channels.period(name, query.start, query.end, MOST_FETCHED).outline(query.intervals)
+    return rows_response(request, MemorySource(table), SAMPLES_SCHEMA, query, "outline")
 
 
 @router.get("/{name}/period")

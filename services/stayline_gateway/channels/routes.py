@@ -13,6 +13,7 @@ from stayline_catalogue.channels.counting.feeds import Feed
 from stayline_catalogue.channels.settings import ChannelSettings
 from stayline_catalogue.channels.views import ChannelEntry, ChannelReport
 from stayline_catalogue.database.records import JobState
+from stayline_catalogue.jobs.submission import Submission
 from stayline_catalogue.webhooks.outbox import allowed_url
 from stayline_gateway.channels.schemas import CHANNEL_NAME, ChannelBatch, ChannelSearch, LoggerBatch, Why
 from stayline_gateway.common import CatalogueDep, JsonBody, Page, with_etag
@@ -61,7 +62,7 @@ def put_channel(
 @router.get("")
 def list_channels(query: Annotated[ChannelSearch, Query()], catalogue: CatalogueDep) -> Page[ChannelEntry]:
     channels, cursor = catalogue.channels.page(
-        query.cursor, query.limit, by_risk=query.order == "risk", tags=query.tag, words=query.q, health=query.health
+        query.cursor, query.limit, order=query.order, tags=query.tag, words=query.q, health=query.health
     )
     return Page(items=[ChannelEntry.model_validate(row, from_attributes=True) for row in channels], next_cursor=cursor)
 
@@ -77,6 +78,14 @@ async def get_channel(name: ChannelName, request: Request, catalogue: CatalogueD
     if wait:
         await request.app.state.long_polls.until_ended(f"channel {name}", wait, recount)
     return await run_in_threadpool(lambda: with_etag(request, catalogue.channels.report(name)))
+
+
+@router.post("/{name}/assessments", status_code=202)
+def assess_channel(name: ChannelName, response: Response, catalogue: CatalogueDep) -> JobView:
+    """Start a `damage.assess` of the channel as it stands, with its own factors and service, to have a report."""
+    job = catalogue.submit.job(Submission("damage.assess", catalogue.channels.questions(name), {"name": name}))
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return JobView.model_validate(job)
 
 
 @router.delete("/{name}", status_code=204)

@@ -1,11 +1,12 @@
 """The queries and bodies of the channel routes."""
 
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
 from stayline.core.schema import Model, Number
 from stayline.engine.references import INLINE_CELLS, ChannelChoice, Moment, Name
+from stayline_catalogue.channels.channels import Order
 from stayline_catalogue.channels.counting.feeds import OnConflict
 from stayline_catalogue.channels.settings import Reason
 from stayline_catalogue.channels.views import HealthState
@@ -18,8 +19,10 @@ Sample: TypeAlias = Annotated[Number, Field(ge=-1e30, le=1e30)] | None
 
 
 class ChannelSearch(Paging):
-    order: Literal["newest", "risk"] = "newest"
-    """`risk` has those in alarm first, and then goes by probability of failure: with an ensemble, the predictive."""
+    order: Order = "newest"
+    """`life` has those in alarm first, then those whose sensor is suspect or silent, and then goes by `remaining_life`.
+    `risk` has those in alarm first, and then goes by probability of failure: with an ensemble, the predictive.
+    """
     tag: Annotated[list[Name], Field(max_length=50)] = []
     """A channel must have all of these tags."""
     q: Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")] = ""
@@ -41,6 +44,11 @@ class Span(Model):
 
 class SamplesQuery(Span, TableQuery):
     pass
+
+
+class OutlineQuery(SamplesQuery):
+    intervals: Annotated[int, Field(ge=1, le=5000)] = 1000
+    """The period is cut into at most so many, each of the same whole number of samples."""
 
 
 class NewExclusion(Span):

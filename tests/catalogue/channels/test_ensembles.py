@@ -40,6 +40,8 @@ def test_it_answers_as_an_assessment_does_and_its_alarm_goes_by_the_predictive_p
     for found in (report, report["damage"], of_channel):
         assert three(found) == pytest.approx(three(direct), rel=1e-6, abs=0)
     assert report["projected_life"]["predictive"] == pytest.approx(direct["life"][0]["predictive"])
+    left = report["projected_life"]["predictive_years"] - report["damage"]["duration_years"]
+    assert report["remaining_life"] == {"years": pytest.approx(max(left, 0)), "probability": 0.05}
     until(lambda: [three(entry) for entry in client.channels() if entry["name"] == name] == [three(report)])
 
     median, _, predictive = three(report)

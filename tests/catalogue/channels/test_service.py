@@ -120,3 +120,17 @@ def test_a_listed_curve_serves_a_channel_and_keeps_its_warning(client):
 def test_refusals_name_the_cause(client, settings, message):
     with pytest.raises(ServiceError, match=message):
         client.put_channel("refused", **HOURLY | settings)
+
+
+@pytest.mark.parametrize("growth", [0, 0.03])
+def test_its_assessment_for_a_report_has_the_channels_own_figures(client, growth):
+    service = OLD | {"growth": growth, "past": [{"years": 20, "rate_factor": 0.5}]}
+    name = fed_for_a_year(client, service=service, alarm_probability=1e-3, gamma_mf=1.15)
+    feed(client, name, "2022-01-01T00:00:00Z", 1000)
+    report = client.channel(name)
+    result = client.result(client.wait(client.assess_channel(name)["id"])["id"])
+    for when in ("now", "end"):
+        assert result["summary"]["service"][when] == pytest.approx(report["damage"]["service"][when])
+    assert result["summary"]["life"][0]["remaining_years"] == pytest.approx(report["remaining_life"]["years"])
+    # Under growth, today's rate is above the record's mean, and the result says so.
+    assert codes(result) == [*(["two_clocks"] if growth else []), *codes(report)]

@@ -1,5 +1,6 @@
 """A part of a channel's record: its samples as they came, or its cycles counted alone."""
 
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -25,6 +26,7 @@ from stayline_catalogue.channels.reading.assessing import Assessor
 from stayline_catalogue.channels.reading.coverage import gap_warnings
 from stayline_catalogue.channels.reading.doubts import inherited_warnings
 from stayline_catalogue.channels.reading.health import Diagnosis, Symptoms, health_warnings
+from stayline_catalogue.channels.reading.outlines import SAMPLES_SCHEMA, outline
 from stayline_catalogue.channels.reading.verdicts import Verdict
 from stayline_catalogue.channels.records import SegmentRow, find_channel
 from stayline_catalogue.channels.views import PeriodReport
@@ -35,7 +37,6 @@ MOST_FETCHED = 10**8
 MOST_ASSESSED = 10**9
 """Four months at 100 Hz. They are read and counted while the caller waits, which takes about half a minute."""
 _MOST_SEGMENTS = 100_000
-SAMPLES_SCHEMA = pa.schema({"time": pa.timestamp("ns", "UTC"), "value": pa.float64(), "is_counted": pa.bool_()})
 
 
 class Period:
@@ -77,6 +78,12 @@ class Period:
             times = self._channel.grid.times_ns(np.arange(part.first, part.end))
             columns = [pa.array(times, SAMPLES_SCHEMA[0].type), pa.array(raw, from_pandas=True), ~np.isnan(values)]
             yield pa.record_batch(columns, schema=SAMPLES_SCHEMA)
+
+    def outline(self, intervals: int) -> pa.Table:
+        """The peaks of the samples in at most so many equal intervals."""
+        width = max(math.ceil((self._stop - self._first) / intervals), 1)
+        runs = ((part.first, raw, values) for part, _, raw, values in self._parts())
+        return outline(runs, self._channel.grid, self._first, width)
 
     @cached_property
     def _count(self) -> "_Count":
@@ -122,7 +129,7 @@ class Period:
             end=self._end,
             seconds=self._seconds,
             damage=verdict.damage,
-            projected_life=verdict.projected_life(),
+            projected_life=verdict.projected_life,
             warnings=[*assessor.unit_warnings, *self._record_warnings(), *assessor.doubts(assessment, verdict)],
         )
 

@@ -1,4 +1,4 @@
-"""Keeping each channel's alarm and health up to date in its record, for lists and metrics, and announcing changes."""
+"""Keeping each channel's alarm, life and health in its record, for lists and metrics, and announcing changes."""
 
 import logging
 from collections.abc import Sequence
@@ -9,8 +9,8 @@ from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session, undefer
 
 from stayline_catalogue.channels.reading.state import Standing
-from stayline_catalogue.channels.records import Channel
-from stayline_catalogue.channels.views import Health
+from stayline_catalogue.channels.records import NEVER, Channel
+from stayline_catalogue.channels.views import Health, RemainingLife
 from stayline_catalogue.database.connection import Database
 from stayline_catalogue.database.records import now
 from stayline_catalogue.errors import UnavailableError
@@ -25,6 +25,7 @@ _AT_ONCE = 50
 class _Findings(NamedTuple):
     seen: Channel
     probabilities: dict[str, Any]
+    life: RemainingLife | None
     health: Health
 
 
@@ -51,7 +52,7 @@ def review_overdue(database: Database, changed_before: datetime) -> None:
 
 def _findings(standing: Standing) -> _Findings | None:
     try:
-        return _Findings(standing.channel, standing.probabilities(), standing.health())
+        return _Findings(standing.channel, standing.probabilities(), standing.remaining_life(), standing.health())
     except UnavailableError:
         raise
     except Exception:
@@ -69,7 +70,7 @@ def _is_news(channel: Channel, findings: _Findings) -> bool:
 
 
 def _record(session: Session, channel: Channel, findings: _Findings) -> None:
-    seen, probabilities, health = findings
+    seen, probabilities, life, health = findings
     reasons = [reason.model_dump(mode="json") for reason in health.reasons]
     if url := seen.settings.get("webhook"):
         if channel.is_in_alarm != probabilities["is_in_alarm"]:
@@ -82,6 +83,10 @@ def _record(session: Session, channel: Channel, findings: _Findings) -> None:
     channel.failure_probability = probabilities["failure_probability"]
     channel.failure_probability_bound = probabilities.get("failure_probability_bound")
     channel.predictive = probabilities.get("predictive")
+    channel.remaining_years = None
+    if life:
+        channel.remaining_years = NEVER if life.years is None else life.years
+        channel.life_probability = life.probability
     channel.is_in_alarm = probabilities["is_in_alarm"]
     if channel.health_state != health.state:
         channel.health_since = health.since

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
 from stayline.damage.model.assessment import Assessment
+from stayline.damage.model.options import Factors
 from stayline.load.model.blocks import Blocks
 from stayline.load.model.live.joining import residue_from_bytes
 from stayline.load.model.live.timeline import EPOCH, Harvest
@@ -22,10 +23,11 @@ from stayline_catalogue.channels.reading.assessing import Assessor
 from stayline_catalogue.channels.reading.coverage import coverage_of, gap_warnings, monitored_years
 from stayline_catalogue.channels.reading.doubts import inherited_warnings
 from stayline_catalogue.channels.reading.health import Diagnosis, Symptoms, health_warnings
-from stayline_catalogue.channels.reading.verdicts import Verdict
+from stayline_catalogue.channels.reading.verdicts import DEFAULT_LIFE_PROBABILITY, Verdict
 from stayline_catalogue.channels.records import CARRIED_OVER, Channel, DayRow, RecountRow, TallyRow
-from stayline_catalogue.channels.views import Alarm, ChannelEntry, ChannelReport, Day, Health
+from stayline_catalogue.channels.views import Alarm, ChannelEntry, ChannelReport, Day, Health, RemainingLife
 from stayline_catalogue.database.records import Job
+from stayline_catalogue.errors import ConflictError
 
 _TALLIES = select(TallyRow.period, TallyRow.bins, TallyRow.residue).where(TallyRow.channel == bindparam("number"))
 
@@ -77,6 +79,9 @@ class Standing:
         """The channel's entries of that kind, with `is_in_alarm`."""
         return self._verdict.probabilities()
 
+    def remaining_life(self) -> RemainingLife | None:
+        return self._verdict.remaining_life()
+
     def health(self) -> Health:
         unclosed = list(self._unclosed.values())
         return Diagnosis(self.channel, self._symptoms, unclosed, self._assessor, self._assessment).health()
@@ -117,12 +122,30 @@ class ChannelState(Standing):
         warnings = self._record_warnings(self.health())
         return self._assessor.spectrum(self._blocks, self._seconds, warnings)
 
+    def questions(self) -> dict[str, Any]:
+        """The parameters with which `damage.assess` gives the channel's own figures."""
+        settings = self._assessor.settings
+        years = self._assessment.years
+        if not years:
+            raise ConflictError(f"channel {self.channel.name!r} has no samples that count")
+        changed = set(filter(settings.is_changed, [*Factors.model_fields, "model_uncertainty"]))
+        params = {"channel": self.channel.name, **settings.model_dump(mode="json", include=changed)}
+        if self._assessment.has_scatter:
+            params["probabilities"] = [settings.alarm_probability or DEFAULT_LIFE_PROBABILITY]
+        if settings.service:
+            service = settings.service.after(self._monitored_years or 0.0, years)
+            # Without growth the rate is the record's own, and need not be stated.
+            unstated = set() if service.growth else {"repeats_per_year"}
+            params["service"] = service.model_dump(mode="json", exclude=unstated, exclude_defaults=True)
+        return params
+
     def report(self) -> ChannelReport:
         channel = self.channel
         assessor = self._assessor
         health = self.health()
         entry = {name: getattr(channel, name) for name in ChannelEntry.model_fields}
         entry |= {"failure_probability_bound": None, "predictive": None, "health": health} | self.probabilities()
+        entry["remaining_life"] = self.remaining_life()
         limit = assessor.settings.alarm_probability
         if not limit:
             state = "not_set"
@@ -139,7 +162,7 @@ class ChannelState(Standing):
             mpa_per_unit=assessor.conversion.factor,
             alarm=Alarm(state=state, probability=limit),
             damage=self._verdict.damage,
-            projected_life=self._verdict.projected_life(),
+            projected_life=self._verdict.projected_life,
             coverage=self._coverage,
             gaps=self._gaps,
             trend=self._trend(),

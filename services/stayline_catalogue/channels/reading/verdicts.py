@@ -12,8 +12,9 @@ from stayline.damage.model.summary import DamageLife, DamageSummary
 from stayline.service_life.summary import probability_entries
 from stayline_catalogue.channels.reading.service import past_blocks
 from stayline_catalogue.channels.settings import ChannelSettings
+from stayline_catalogue.channels.views import RemainingLife
 
-_DEFAULT_LIFE_PROBABILITY = 0.05
+DEFAULT_LIFE_PROBABILITY = 0.05
 """The probability of failure to which the life is projected where no alarm is set."""
 _DECIDING = ("failure_probability", "failure_probability_bound", "predictive")
 
@@ -69,13 +70,26 @@ class Verdict:
     def damage(self) -> DamageSummary:
         return self._over_time.summary(self._of_the_record) if self._over_time else self._of_the_record
 
+    @cached_property
     def projected_life(self) -> DamageLife | None:
         if not self._assessment.years:
             return None
         if not self._assessment.has_scatter:
             return self.damage.code_life
-        probability = self._settings.alarm_probability or _DEFAULT_LIFE_PROBABILITY
+        probability = self._settings.alarm_probability or DEFAULT_LIFE_PROBABILITY
         return self._over_time.lives_at([probability])[0] if self._over_time else self._assessment.life_at(probability)
+
+    def remaining_life(self) -> RemainingLife | None:
+        """What is left of the life by which the alarm goes."""
+        life = self.projected_life
+        if life is None:
+            return None
+        years = life.remaining_years
+        if isinstance(self._assessment, PosteriorAssessment):
+            over_time = self._over_time and self._over_time.life
+            age = over_time.timeline.age if over_time else self._assessment.years or 0.0
+            years = None if life.predictive_years is None else max(life.predictive_years - age, 0.0)
+        return RemainingLife(years=years, probability=life.probability)
 
     def doubts(self) -> list[Notice]:
         if not self._over_time:
