@@ -29,6 +29,7 @@ from stayline_catalogue.channels.views import Alarm, ChannelEntry, ChannelReport
 from stayline_catalogue.database.records import Job
 from stayline_catalogue.errors import ConflictError
 
+_SAME_RATE = 1e-3
 _TALLIES = select(TallyRow.period, TallyRow.bins, TallyRow.residue).where(TallyRow.channel == bindparam("number"))
 
 
@@ -134,8 +135,9 @@ class ChannelState(Standing):
             params["probabilities"] = [settings.alarm_probability or DEFAULT_LIFE_PROBABILITY]
         if settings.service:
             service = settings.service.after(self._monitored_years or 0.0, years)
-            # Without growth the rate is the record's own, and need not be stated.
-            unstated = set() if service.growth else {"repeats_per_year"}
+            # A stated rate silences the warning of a short record, so it is given only once growth has changed it.
+            is_records_own = abs((service.repeats_per_year or 0.0) * years - 1) < _SAME_RATE
+            unstated = {"repeats_per_year"} if is_records_own else set()
             params["service"] = service.model_dump(mode="json", exclude=unstated, exclude_defaults=True)
         return params
 
