@@ -135,10 +135,12 @@ def test_one_sensor_stands_for_many_members_and_its_health_puts_them_first(clien
     twice, once = (it["years_to_target"] + it["age_years"] for it in found["summary"]["members"][2:])
     assert once == pytest.approx(8 * twice)
 
-    client.put_channel("deck gauge", sample_rate_hz=1, field=LINE, silent_after_seconds=60)
+    doubt = {"stress_cov": 0.1, "miner_cov": 0}
+    client.put_channel("deck gauge", sample_rate_hz=1, field=LINE, silent_after_seconds=60, model_uncertainty=doubt)
     states = [("unknown", "not_assessed"), ("W.2", "silent"), ("W.1", "silent"), ("worst", "due")]
     until(lambda: ranking(client.structure("sensed", wait=5)) == states)
     assert next(client.assessments("sensed"))["causes"] == ["The health of a sensor changed"]
+    assert {"silent_channel", "channel_factors"} <= {it["code"] for it in client.structure("sensed")["warnings"]}
 
 
 def test_it_is_assessed_on_request_and_at_its_interval(client):

@@ -43,8 +43,17 @@ class MemberInputs(Inputs):
         years = self._duration(member, origin)
         factors = {"stress_range": stress_factor, "mean_stress": stress_factor, "cycles": rate_factor}
         scaled = pa.table({name: blocks[name].to_numpy() * factors[name] for name in blocks.column_names})
+        self._account_for_terms(member, origin)
         # A channel's partial factors belong to the code's check, and enter no probability.
-        self._load = origin.model_copy(update={"years": years, "heading": IN_MPA, "factors": {}}).mark(scaled)
+        own = {"years": years, "heading": IN_MPA, "factors": {}, "terms": []}
+        self._load = origin.model_copy(update=own).mark(scaled)
+
+    def _account_for_terms(self, member: Member, origin: Origin) -> None:
+        if "service" in origin.terms:
+            self.notes.append("Its age and its past are the register's, and not those of its channel's service.")
+        if "model_uncertainty" in origin.terms and not member.model_uncertainty:
+            message = "Its channel has a model_uncertainty, which a member does not take over. Give the member its own."
+            self.warn(Code.CHANNEL_FACTORS, message)
 
     def _duration(self, member: Member, origin: Origin) -> float | None:
         given = member.duration_years
