@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from stayline_client.channels import ChannelCalls
 from stayline_client.connection import DEFAULT_URL as DEFAULT_URL
-from stayline_client.connection import Document, Moment, as_pairs, route
+from stayline_client.connection import Connection, Document, Moment, as_pairs, route
 from stayline_client.errors import JobFailedError, ServiceError
 from stayline_client.structures import StructureCalls
 
@@ -22,6 +22,15 @@ class Client(ChannelCalls, StructureCalls):
 
     Requests that are safe to repeat, submissions among them, are tried again if the service is briefly away or busy.
     """
+
+    # The first release had these in the class itself, where a program that lists its methods looks for them.
+    close = Connection.close
+    put_channel = ChannelCalls.put_channel
+    channel = ChannelCalls.channel
+    channels = ChannelCalls.channels
+    delete_channel = ChannelCalls.delete_channel
+    feed = ChannelCalls.feed
+    feed_all = ChannelCalls.feed_all
 
     def upload(
         self,
