@@ -144,6 +144,8 @@ def test_a_count_gives_its_cycles_and_its_years_and_only_its_listing_has_an_orde
     assert codes(binned) == ["order_not_used"]
     listed = grown(spectrum={"job": count, "table": "cycles"}, retardation=WHEELER)
     assert (listed.cycles > 1.1 * binned.cycles, codes(listed)) == (True, [])
+    in_time = count.tables["cycles"].sort_by("end").select(["stress_range", "cycles", "mean_stress"])
+    assert listed.cycles == grown(spectrum={"columns": in_time.to_pydict()}, retardation=WHEELER).cycles
 
 
 def test_a_crack_with_nothing_random_has_failed_or_has_not():

@@ -137,7 +137,7 @@ class CrackGrowth(Analysis[GrowthParams]):
         if detail.is_random and questions.target and not questions.detection:
             notes.append("Give detection, to plan the inspections after the first.")
         if detail.is_ordered:
-            notes.append("The spectrum's rows are applied in their order, and then repeat.")
+            notes.append("The spectrum's cycles are applied in their order, and then repeat.")
         if detail.is_random and params.samples and params.is_changed("target_cov"):
             notes.append("samples fixes the work, so target_cov only judges the precision that is reached.")
         warnings = list(doubts.about_prognosis(prognosis, questions, params.target_cov))

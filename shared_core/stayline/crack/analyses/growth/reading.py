@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from stayline.core.errors import at
 from stayline.core.warning_codes import Code
 from stayline.core.words import about
@@ -14,6 +16,7 @@ from stayline.engine.references import Spectrum
 from stayline.load.analyses.counting import SAME_DURATION
 from stayline.load.analyses.spectra import read_blocks
 from stayline.load.model.conversion import ToStress
+from stayline.load.model.spectra import Origin
 
 
 def read_load(
@@ -22,13 +25,18 @@ def read_load(
     """A spectrum as a crack's load, and the years that it covers if it says."""
     blocks, origin = read_blocks(inputs, spectrum, parameter, to_stress)
     inputs.inherited_warnings += origin.warnings
+    source = inputs.source(spectrum, parameter)
+    if Origin.is_in(source.metadata) and "end" in source.names and len(blocks):
+        # A count lists its half cycles last, and the overloads are among them.
+        ends = np.concatenate([batch["end"] for batch in source.batches(["end"])])
+        blocks = blocks.take(np.argsort(ends, kind="stable"))
     means = blocks["mean_stress"].to_numpy() if "mean_stress" in blocks.column_names else None
     if means is not None and (crack.stress_ratio is not None or not crack.do_peaks_matter):
         if means.any():
             reason = "stress_ratio gives the peaks" if crack.do_peaks_matter else "there is no ratio_correction"
             inputs.warn(Code.MEAN_STRESS_IGNORED, f"The mean_stress of {parameter} is not used, since {reason}.")
         means = None
-    if crack.do_peaks_matter and "counted_range" in inputs.source(spectrum, parameter).names:
+    if crack.do_peaks_matter and "counted_range" in source.names:
         message = (
             f"The count has corrected the ranges of {parameter} for mean stress, so they do not give the cycles' true "
             "peaks. Count without mean_stress."
