@@ -16,7 +16,7 @@ from stayline.sn.analyses.references import FieldOrFit
 from stayline.structure.analyses.assess.params import MOST_MEMBERS, Register
 from stayline.structure.analyses.members import Member
 from stayline.structure.analyses.spreadsheet import members_of
-from stayline.structure.model.events import MemberName
+from stayline.structure.model.events import EARLIEST, MemberName
 from stayline.structure.model.history import YEAR
 from stayline.tables.kinds import MEMBERS
 from stayline_catalogue.channels.records import find_channel
@@ -62,6 +62,8 @@ class StoredRegister(Register):
         present = now()
         self.check_dates(present)
         opened = self.opened or present - self.age_on(present) * YEAR
+        if opened <= EARLIEST:
+            raise InputError(f"puts the opening before the year {EARLIEST.year}", field="age_years")
         seed = before.get("seed", secrets.randbelow(SEED_LIMIT)) if self.seed is None else self.seed
         earlier = before and not self.opened and opened.fromisoformat(before["opened"])
         if earlier and abs(earlier - opened) < _SAME_OPENING:

@@ -101,6 +101,21 @@ def test_two_editors_cannot_overwrite_each_other(client, http):
     assert http.get(path, headers={"If-None-Match": http.get(path).headers["etag"]}).status_code == 304
 
 
+@pytest.mark.parametrize(
+    ("register", "cause"),
+    [
+        ({"age_years": 400, "opened": None}, "age_years: puts the opening before"),
+        ({"opened": "2140-01-01"}, "opened: is in the future"),
+        ({"members": {"D": DETAIL | {"growth": 0.02}}}, "needs the load_date"),
+        ({"fields": {"wire": WIRE}}, "serves only the column"),
+        ({"table": {"dataset": "no such sheet"}}, "table: there is no dataset"),
+    ],
+)
+def test_a_register_that_could_not_be_kept_up_is_refused(client, register, cause):
+    with pytest.raises(ServiceError, match=cause):
+        client.put_structure("refused", **TERMS | {"members": {"D": DETAIL}} | register)
+
+
 def test_events_are_recorded_once_and_can_be_withdrawn(client, http):
     client.put_structure("events", **TERMS, members={"S": STAY, "D": DETAIL})
     before = client.assessed_structure("events")["summary"]["members"]

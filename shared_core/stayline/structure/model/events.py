@@ -9,7 +9,7 @@ from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, Stri
 from stayline.core.schema import Count, Model, Number
 from stayline.crack.model.inspections import Detection, Inspection, Size
 
-_EARLIEST = datetime(1700, 1, 1, tzinfo=UTC)
+EARLIEST = datetime(1700, 1, 1, tzinfo=UTC)
 _LATEST = datetime(2150, 1, 1, tzinfo=UTC)
 
 
@@ -25,8 +25,8 @@ def _day_as_midnight(given: Any) -> Any:
 
 
 def _in_utc(moment: datetime) -> datetime:
-    if not _EARLIEST < moment < _LATEST:
-        raise ValueError(f"must be between the years {_EARLIEST.year} and {_LATEST.year}")
+    if not EARLIEST < moment < _LATEST:
+        raise ValueError(f"must be between the years {EARLIEST.year} and {_LATEST.year}")
     return moment.astimezone(UTC)
 
 
