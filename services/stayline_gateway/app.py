@@ -21,7 +21,7 @@ from stayline_gateway.channels import routes as channels
 from stayline_gateway.dashboard import routes as dashboard
 from stayline_gateway.datasets import routes as datasets
 from stayline_gateway.guards import Guards
-from stayline_gateway.jobs import batches, reports, results
+from stayline_gateway.jobs import batches, briefs, reports, results
 from stayline_gateway.jobs import routes as jobs
 from stayline_gateway.jobs.polls import PollsFirst
 from stayline_gateway.jobs.waiting import LongPolls, Statuses
@@ -76,6 +76,7 @@ def create_app(catalogue: Catalogue, ring: KeyRing) -> FastAPI:
         results,
         reports,
         batches,
+        briefs,
         datasets,
         analyses,
         curves,

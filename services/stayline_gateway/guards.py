@@ -21,7 +21,7 @@ class Guards:
         if "\0" in scope["path"] or b"%00" in scope["query_string"]:
             # PostgreSQL cannot hold it, or even look for it.
             return await problem(422, "invalid_input", "the URL holds a null character")(scope, receive, send)
-        is_upload = scope["path"] == "/v1/datasets"
+        is_upload = scope["path"] in ("/v1/datasets", "/v1/datasets/detect")
         limit = self._settings.max_upload_bytes if is_upload else self._settings.max_json_bytes
         declared = int(Headers(scope=scope).get("content-length", 0))
         received = 0

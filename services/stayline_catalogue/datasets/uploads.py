@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from stayline.core.notices import Notice
+from stayline.tables.detection import detect
 from stayline.tables.files import open_file, read
 from stayline.tables.kinds import Kind
 from stayline.tables.options import Options
@@ -34,17 +35,25 @@ class Upload:
     def of_file(
         cls,
         file: Path,
-        kind: Kind,
+        kind: Kind | None,
         options: Options,
         *,
         warnings: Sequence[Notice] | None = None,
         as_format: int | None = None,
     ) -> "Upload":
-        """Read a file, and write its Parquet form beside it.
+        """Read a file, and write its Parquet form beside it. Without a `kind`, that is detected.
 
         To make an earlier table again, give the `warnings` that it had, and `as_format` if an earlier release wrote it.
         """
-        reading = read(open_file(file, kind.options(options), file.parent), kind)
+        source = open_file(file, kind.options(options) if kind else options, file.parent)
+        notes = []
+        if kind is None:
+            detection = detect(source)
+            kind = detection.kind
+            notes.append(detection.note)
+            if kind.is_list:
+                source = open_file(file, kind.options(options), file.parent)
+        reading = read(source, kind)
         parquet = file.with_suffix(".out")
         scaled = [name for name in reading.units if name in options.scales or name in reading.source.scaled]
         warnings = reading.warnings if warnings is None else warnings
@@ -52,7 +61,7 @@ class Upload:
             parquet, reading.batches(), reading.units, [] if kind.roles else scaled, warnings, as_format
         )
         recipe = Recipe(options=options.model_dump(mode="json", exclude_defaults=True), values=values)
-        facts |= {"kind": kind.name, "notes": reading.notes, "recipe": recipe}
+        facts |= {"kind": kind.name, "notes": notes + reading.notes, "recipe": recipe}
         return cls._hashed(file, parquet, reading.headers, facts)
 
     @classmethod

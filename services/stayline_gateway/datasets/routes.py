@@ -7,7 +7,10 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Query, Request, Response
 
 from stayline.core.schema import parse
+from stayline.tables.detection import AUTO, detect
+from stayline.tables.files import open_file
 from stayline.tables.kinds import kind_of
+from stayline.tables.options import Hints, Options
 from stayline.tables.selection import Selection, first_rows, outline
 from stayline.tables.sources import ParquetSource
 from stayline_catalogue.datasets.uploads import Upload
@@ -19,6 +22,7 @@ from stayline_gateway.datasets.schemas import (
     DatasetChange,
     DatasetFilter,
     DatasetView,
+    DetectionView,
     DryRun,
     Outline,
     OutlineQuery,
@@ -53,7 +57,7 @@ async def upload_dataset(
     query: Annotated[UploadQuery, Query()], request: Request, response: Response, catalogue: CatalogueDep
 ) -> DatasetView | DryRun:
     """A file as the raw body or as multipart. Its format is recognised by its content."""
-    kind = kind_of(query.kind)
+    kind = None if query.kind == AUTO else kind_of(query.kind)
     options = query.options()
     remarks = query.remarks()
 
@@ -69,6 +73,19 @@ async def upload_dataset(
 
     async with received(request, catalogue.settings.incoming_dir) as file:
         return await to_thread.run_sync(take, file, limiter=_READERS)
+
+
+@router.post("/detect", openapi_extra={"requestBody": {"required": True, "content": _BODY}})
+async def detect_dataset(query: Annotated[Hints, Query()], request: Request, catalogue: CatalogueDep) -> DetectionView:
+    """Tell a file's kind from its headers and first rows, even if it would be refused as that. Nothing is stored."""
+
+    def look(file: Path) -> DetectionView:
+        source = open_file(file, Options(**dict(query)), file.parent)
+        kind, reason = detect(source)
+        return DetectionView(kind=kind.name, reason=reason, headers=source.names)
+
+    async with received(request, catalogue.settings.incoming_dir) as file:
+        return await to_thread.run_sync(look, file, limiter=_READERS)
 
 
 @router.get("")

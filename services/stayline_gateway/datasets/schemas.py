@@ -11,6 +11,7 @@ from stayline.core.notices import Notice
 from stayline.core.schema import Model, parse
 from stayline.core.texts import parse_pairs
 from stayline.engine.references import Name
+from stayline.tables.detection import AUTO
 from stayline.tables.kinds import KINDS
 from stayline.tables.options import Hints, Options
 from stayline_catalogue.database.records import Dataset
@@ -32,7 +33,8 @@ Description: TypeAlias = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x
 
 
 class UploadQuery(Hints):
-    kind: Annotated[str, Field(json_schema_extra={"enum": list(KINDS)})]
+    kind: Annotated[str, Field(json_schema_extra={"enum": [*KINDS, AUTO]})]
+    """With `auto` the kind is told from the file, and a note gives the evidence."""
     name: Name | None = None
     """The same name again makes a new version."""
     column: Annotated[list[Header], Field(max_length=10_000)] = []
@@ -136,6 +138,14 @@ class DryRun(Reading):
     preview: Rows
 
 
+class DetectionView(View):
+    kind: str
+    reason: str
+    """The evidence, in words that follow 'because'."""
+    headers: list[str]
+    """The file's own columns."""
+
+
 class Identified(View):
     id: str
     name: str
@@ -146,10 +156,11 @@ class DatasetView(Reading, Identified):
     tags: list[str]
     description: str
     metadata: dict[str, Any]
+    options: dict[str, Any] | None
+    """The options with which the file was read. It is null where they were not kept."""
     created_at: datetime
 
     @classmethod
     def of(cls, dataset: Dataset) -> "DatasetView":
-        return cls(
-            **{name: getattr(dataset, "properties" if name == "metadata" else name) for name in cls.model_fields}
-        )
+        renamed = {"metadata": dataset.properties, "options": dataset.recipe["options"] if dataset.recipe else None}
+        return cls(**{name: getattr(dataset, name) for name in cls.model_fields if name not in renamed}, **renamed)

@@ -28,6 +28,7 @@ async function request(method, path, search, body) {
 }
 
 export const get = async (path, search) => (await request("GET", path, search)).json();
+export const fetchFile = async (path, search) => (await request("GET", path, search)).blob();
 export const remove = (path) => request("DELETE", path);
 export const send = async (method, path, body, search) => (await request(method, path, search, body)).json();
 
@@ -44,7 +45,7 @@ export const titleOf = (kind) => known?.get(kind)?.title ?? "A batch of samples"
 export function download(text, name, path, search, style = ".link") {
   if (!key.get()) return h(style === ".link" ? "a" : `a.button${style}`, { href: address(path, search), download: name }, text);
   const save = async () => {
-    const href = URL.createObjectURL(await (await request("GET", path, search)).blob());
+    const href = URL.createObjectURL(await fetchFile(path, search));
     h("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };

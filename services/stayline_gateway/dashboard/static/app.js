@@ -6,10 +6,12 @@ import { comparison } from "./pages/compare.js";
 import { datasetList, datasetPage } from "./pages/datasets.js";
 import { home } from "./pages/home.js";
 import { jobList, jobPage } from "./pages/jobs.js";
+import { taskPage } from "./tasks/tasks.js";
 
 // For each section: its list, and the page of one item.
 const SECTIONS = new Map([
   ["", [home]],
+  ["tasks", [home, taskPage]],
   ["datasets", [datasetList, datasetPage]],
   ["analyses", [analysisList, analysisForm]],
   ["jobs", [jobList, jobPage]],

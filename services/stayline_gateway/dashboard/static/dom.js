@@ -1,5 +1,7 @@
 // Pages are built from nodes and never from markup, so what users wrote stays text.
 
+import { advice } from "./reading/advice.js";
+
 export function h(tag, ...parts) {
   const [name, ...classes] = tag.split(".");
   const node = document.createElement(name);
@@ -21,7 +23,7 @@ export const query = (values) => "?" + new URLSearchParams(values);
 export const state = (word, text = word) => h(`span.state.${word}`, text);
 export const problem = (text = "") => h("p.problem", { role: "alert" }, text);
 export const bullets = (kind, lines) => lines.length > 0 && h(`ul.${kind}`, lines.map((line) => h("li", line)));
-export const warningsOf = ({ warnings }) => bullets("warnings", warnings.map((warning) => [h("strong", "Warning: "), warning.message]));
+export const warningsOf = ({ warnings }) => bullets("warnings", warnings.map((warning) => [h("strong", "Warning: "), advice(warning.message).words]));
 export const warningCount = ({ warnings }) => (warnings.length > 1 ? `${warnings.length} warnings` : warnings.length ? "1 warning" : "");
 export const when = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
@@ -37,12 +39,14 @@ export function number(value, digits = 4) {
   return value.toLocaleString("en-GB", { maximumSignificantDigits: Math.max(digits, Math.round(size).toString().length) });
 }
 
-// Without `columns`, each row is a name and its value.
-export function table(columns, rows, { title = "", style = "list" } = {}) {
-  const cells = (row) => row.map((cell, index) => (index || columns.length ? h("td", cell) : h("th", { scope: "row" }, cell)));
-  const head = columns.length > 0 && h("thead", h("tr", columns.map((name) => h("th", { scope: "col" }, name))));
+// Without `columns`, each row is a name and its value. The columns named in `minor` are left out at a phone's width.
+export function table(columns, rows, { title = "", style = "list", minor = [] } = {}) {
+  const rank = (index) => (minor.includes(columns[index]) ? ".minor" : "");
+  const cells = (row) => row.map((cell, index) => (index || columns.length ? h(`td${rank(index)}`, cell) : h("th", { scope: "row" }, cell)));
+  const head = columns.length > 0 && h("thead", h("tr", columns.map((name, index) => h(`th${rank(index)}`, { scope: "col" }, name))));
   const body = h("tbody", rows.map((row) => h("tr", cells(row))));
-  return h(`div.scroll.${style}`, h("table", title && h("caption", title), head, body));
+  // It may have to scroll, and the keyboard must then reach it.
+  return h(`div.scroll.${style}`, { tabIndex: 0 }, h("table", title && h("caption", title), head, body));
 }
 
 export const facts = (rows) => table([], rows, { style: "facts" });
@@ -77,6 +81,13 @@ export function action(text, act, style = "") {
     button.disabled = false;
   };
   return button;
+}
+
+// Replaces a node's content, and hands the focus to the new control that has the old one's label.
+export function redraw(node, ...content) {
+  const label = node.contains(document.activeElement) && document.activeElement.ariaLabel;
+  node.replaceChildren(h("div", content));
+  if (label) [...node.querySelectorAll("[aria-label]")].find((one) => one.ariaLabel === label)?.focus();
 }
 
 // Draws what `load` gives, and again whenever that changes, for as long as the page is open.

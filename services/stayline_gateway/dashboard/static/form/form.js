@@ -1,43 +1,43 @@
 // A form for any schema. An editor is {node, read(path)}; `read` gives undefined for what was left empty.
 
 import { field, h, options, prose } from "../dom.js";
-import { channelPicker, chosenWarnings, datasetPicker, jobPicker } from "./pickers.js";
-import { fits, isEmpty, nameOf, resolve, valuesOf, variants } from "./schema.js";
-import { asColumns, asText, list, scalar, shown } from "./text.js";
+import { control, fault } from "./controls.js";
+import { essentialsOfPart } from "./essentials.js";
+import { reference } from "./references.js";
+import { rows } from "./rows.js";
+import { fitting, isEmpty, resolve, valuesOf, variants } from "./schema.js";
+import { shown } from "./text.js";
+import { headingOf, nameOf } from "./words.js";
+
+const PARTS_OF_A_CORRELATION = ["Between", "And", "Correlation"];
 
 const isNested = (schema) => schema.type === "object" || schema.prefixItems?.some((item) => item.type !== "number");
-
-const ADVISED = "ensemble";
-
-// Several of a few words. With none ticked, the service's default holds.
-function ticks(words, value, ariaLabel) {
-  const given = value ?? [];
-  // Those that were given keep their order.
-  const boxes = [...new Set([...given, ...words])].map((word) => h("input", { type: "checkbox", value: word, checked: given.includes(word) }));
-  const read = () => {
-    const ticked = boxes.filter((box) => box.checked).map((box) => box.value);
-    return ticked.length ? ticked : undefined;
-  };
-  return { node: h("div.ticks", { role: "group", ariaLabel }, boxes.map((box) => h("label", box, " ", box.value))), read };
-}
+// A number or its distribution, which fits on one line.
+const isQuantity = (forms) => forms[0].type === "number" || (forms.length === 1 && forms[0].name === "Normal");
 
 export class Form {
   #root;
   #editor;
   #places = new Map();
 
-  // `prominent` are parameters to show first, in that order, even when they are empty.
-  constructor(schema, values, prominent = []) {
+  // `first` are the parameters to show first, in order, with any headings between them. Those in `omit` are left out,
+  // and those in `needed` may not be left empty. `titles` replace the schema's.
+  constructor(schema, values, { first = [], omit = [], needed = [], titles = {}, more = "More options" } = {}) {
     this.#root = schema;
-    this.#editor = this.#object(schema, values, prominent);
+    this.#editor = this.#object(schema, values, { first, omit, needed, titles, more });
     this.node = this.#editor.node;
   }
 
   read() {
     this.#places.clear();
     for (const error of this.node.querySelectorAll(".error")) error.remove();
-    for (const control of this.node.querySelectorAll("[aria-invalid]")) control.ariaInvalid = null;
+    for (const input of this.node.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
     return this.#editor.read("params");
+  }
+
+  // The editor of one parameter. While its node is hidden, it is not read.
+  part(name) {
+    return this.#editor.parts.get(name);
   }
 
   // Puts an error beside the nearest field that it names. False if it names none.
@@ -47,161 +47,137 @@ export class Form {
     const place = this.#places.get(nearest);
     if (!place) return false;
     const rest = path.slice(nearest.length + 1);
-    const error = h("p.error", { role: "alert" }, rest && `${rest}: `, message.replace(`${path}: `, ""));
+    const reason = message.replace(`${path}: `, "").replace(/^is required/, "This is required");
+    const error = h("p.error", { role: "alert" }, rest && `${rest}: `, prose(reason));
     place.matches("fieldset") ? place.firstChild.after(error) : place.append(error);
     for (let folded = place.closest("details"); folded; folded = folded.parentNode.closest("details")) folded.open = true;
-    const control = place.querySelector("input, select, textarea, button");
-    control.ariaInvalid = "true";
-    control.focus();
+    const input = place.querySelector("input, select, textarea, button");
+    input.ariaInvalid = "true";
+    input.focus();
     return true;
   }
 
-  // One titled value, as a single control where that will do.
-  #property(given, value, title, isRequired) {
+  // One titled value. `how` has its `name`, and says whether it `isRequired` and whether it stands `inline`.
+  #property(given, value, how) {
     const schema = resolve(given, this.#root);
     const forms = variants(schema, this.#root);
-    const unit = schema["x-unit"] ?? forms[0]["x-unit"];
-    const heading = unit && !title.toLowerCase().includes(unit.toLowerCase()) ? `${title} (${unit})` : title;
-    const isGroup = forms.some((form) => isNested(form) || (form.items && variants(form.items, this.#root).some((item) => isNested(item) || item.prefixItems)));
-    const editor = isGroup ? this.#choice(forms, value, title, isRequired) : this.#plain(schema, forms, value, isRequired);
+    const title = how.title ?? headingOf(how.name, schema, forms);
     const help = schema.description ?? "";
-    const node = isGroup ? h("fieldset", h("legend", heading), h("small", prose(help)), editor.node) : field(heading, editor.node, help);
-    const read = (path) => {
-      this.#places.set(path, node);
-      return editor.read(path);
-    };
+    const isGroup = forms.some((form) => isNested(form) || (form.items && variants(form.items, this.#root).some((item) => isNested(item) || item.prefixItems)));
+    if (!isGroup) {
+      const editor = control(schema, forms, value, how.isRequired);
+      const node = field(title, editor.node, how.inline ? "" : help);
+      if (editor.aside) editor.node.after(editor.aside);
+      if (how.inline) node.title = help.replaceAll("`", "");
+      return { node, read: editor.read };
+    }
+    const inline = how.inline || isQuantity(forms);
+    const { select, node: body, read } = this.#choice(forms, value, { ...how, title, inline, fallback: schema.default });
+    if (!inline) return { node: h("fieldset", h("legend", title), h("small", prose(help)), select, body), read };
+    const node = h("div.field", { role: "group", ariaLabel: title }, h("span", title), h("div.inline", select, body), !how.inline && h("small", prose(help)));
     return { node, read };
   }
 
-  #plain(schema, forms, value, isRequired) {
-    const fallback = shown(schema.default);
-    if (forms[0].type === "boolean") {
-      const node = h("input", { type: "checkbox", checked: value ?? schema.default ?? false });
-      return { node, read: () => (node.checked === schema.default ? undefined : node.checked) };
-    }
-    if (forms.length === 1 && forms[0].items?.enum && !schema.default?.length) return ticks(forms[0].items.enum, value, schema.title);
-    const choices = forms.flatMap((form) => form.enum ?? form.const ?? [undefined]);
-    choices.sort((a, b) => (b === ADVISED) - (a === ADVISED));
-    if (!choices.includes(undefined)) {
-      const blank = fallback ? [] : [["", isRequired ? "Choose …" : "Default"]];
-      const node = options([...blank, ...choices.map((one) => [shown(one), one])], shown(value ?? schema.default));
-      return { node, read: () => (node.value === fallback ? undefined : choices.find((one) => shown(one) === node.value)) };
-    }
-    const types = forms.map((form) => form.type);
-    const words = forms[0].items?.enum?.join("; ");
-    const placeholder = fallback || words || (types.includes("array") ? "Separated by semicolons" : "");
-    const node = h("input", { value: shown(value), placeholder, spellcheck: false, ariaRequired: String(isRequired) });
-    const read = () => {
-      const text = node.value.trim();
-      // Untouched, it keeps its exact value: an empty list, or a name that looks like a number.
-      if (text === shown(value)) return value ?? undefined;
-      if (!text) return undefined;
-      if (!types.includes("array")) return types.every((type) => type === "string") ? text : scalar(text);
-      const items = forms[0].items?.type === "string" ? list(text).map(String) : list(text);
-      return items.length === 1 && types.length > 1 ? items[0] : items;
-    };
-    return { node, read };
-  }
-
-  #choice(forms, value, title, isRequired) {
-    if (forms.length === 1 && (isRequired || forms[0].items || valuesOf(forms[0]))) return this.#shape(forms[0], value, title);
-    const fitting = isEmpty(value) ? -1 : forms.findIndex((form) => fits(form, value));
+  // A value that may take several forms, or be left out: {select, node, read}.
+  #choice(forms, value, how) {
+    // An empty number, list or distribution says "not given" by itself.
+    const needsBlank = !how.isRequired && !isQuantity(forms) && !(forms.length === 1 && (forms[0].items || valuesOf(forms[0])));
+    if (forms.length === 1 && !needsBlank) return this.#shape(forms[0], value, how);
+    const given = isEmpty(value) ? -1 : fitting(forms, value);
+    const blank = typeof how.fallback === "string" ? `Default: ${how.fallback}` : "Not given";
     const names = forms.map((form, index) => [String(index), forms.length > 1 ? nameOf(form) : "Given"]);
-    const first = fitting < 0 && isRequired ? 0 : fitting;
-    const select = options([...(isRequired ? [] : [["-1", "Not given"]]), ...names], String(first), { ariaLabel: `${title}: form` });
-    const [body, editors] = [h("div"), new Map()];
+    const select = options([...(needsBlank ? [["-1", blank]] : []), ...names], String(needsBlank ? given : Math.max(given, 0)), { ariaLabel: `${how.title}: form` });
+    const node = h("div.chosen");
+    const editors = new Map();
     const current = () => editors.get(+select.value);
     select.onchange = () => {
       const index = +select.value;
-      if (index >= 0 && !current()) editors.set(index, this.#shape(forms[index], index === fitting ? value : undefined, title));
-      body.replaceChildren(current()?.node ?? "");
+      if (index >= 0 && !current()) editors.set(index, this.#shape(forms[index], index === given ? value : undefined, { ...how, isRequired: true }));
+      node.replaceChildren(current()?.node ?? "");
     };
     select.onchange();
-    return { node: [select, body], read: (path) => current()?.read(path) };
+    return { select, node, read: (path) => current()?.read(path) };
   }
 
-  #shape(schema, value, title) {
-    if (schema.properties) return this.#object(schema, value ?? {});
-    if (schema.prefixItems) {
-      const parts = schema.prefixItems.map((item, index) => this.#property(item, value?.[index], `Part ${index + 1}`, true));
+  #shape(schema, value, how) {
+    if (schema.properties) {
+      const editor = this.#object(schema, value ?? {}, { first: essentialsOfPart(schema, value ?? {}), inline: how.inline, parameter: how.name });
       const read = (path) => {
-        const all = parts.map((part, index) => part.read(`${path}.${index}`));
-        return all.every(isEmpty) ? undefined : all;
+        const values = editor.read(path);
+        return how.isRequired || Object.keys(values).length ? values : undefined;
       };
-      return { node: h("div", parts.map((part) => part.node)), read };
+      return { node: editor.node, read };
     }
-    if (schema.type === "object") return this.#entries(valuesOf(schema), Object.entries(value ?? {}), title, true);
-    if (schema.items) return this.#entries(schema.items, [...(value ?? []).entries()], title, false);
-    return this.#property(schema, value, title, true);
+    if (schema.prefixItems) return this.#tuple(schema.prefixItems, value, how);
+    if (schema.type === "object") return this.#rows(valuesOf(schema), Object.entries(value ?? {}), how, true);
+    if (schema.items && variants(schema.items, this.#root).some((item) => isNested(item) || item.prefixItems)) return this.#rows(schema.items, [...(value ?? []).entries()], how, false);
+    const fallback = typeof how.fallback === "number" ? shown(how.fallback) : undefined;
+    const editor = control({ ...schema, default: fallback }, [schema], value, Boolean(schema.enum));
+    editor.node.ariaLabel = how.title;
+    return { node: h("div.inline", editor.node, editor.aside), read: editor.read };
   }
 
-  #object(schema, values, prominent = []) {
-    const [upFront, folded, editors] = [[], [], []];
-    for (const name of new Set([...prominent, ...Object.keys(schema.properties)])) {
+  #tuple(items, value, { inline }) {
+    const titles = items.length === 3 && items[0].type === "string" ? PARTS_OF_A_CORRELATION : items.map((_, index) => `Part ${index + 1}`);
+    const parts = items.map((item, index) => this.#property(item, value?.[index], { title: titles[index], isRequired: true, inline }));
+    const read = (path) => {
+      const all = parts.map((part, index) => this.#readAt(`${path}.${index}`, part));
+      return all.every(isEmpty) ? undefined : all;
+    };
+    return { node: h(inline ? "div.inline" : "div", parts.map((part) => part.node)), read };
+  }
+
+  #rows(schema, entries, { name, title }, areNamed) {
+    const forms = variants(schema, this.#root);
+    const editorOf = (value) => this.#choice(forms, value, { name, title: "Value", isRequired: true, inline: true });
+    return rows({ title, entries, areNamed, hasForms: forms.length > 1, editorOf, mark: (path, node) => this.#places.set(path, node) });
+  }
+
+  #readAt(path, editor) {
+    if (editor.node) this.#places.set(path, editor.node);
+    return editor.read(path);
+  }
+
+  #object(schema, values, { first, omit = [], needed = [], titles = {}, inline = false, parameter, more = "More options" }) {
+    const upFront = [];
+    const folded = [];
+    const parts = new Map();
+    for (const name of new Set([...first, ...Object.keys(schema.properties)])) {
+      if (name instanceof Node) upFront.push(name);
       const property = schema.properties[name];
+      if (!property || omit.includes(name)) continue;
       if ("const" in property) {
-        editors.push([name, { read: () => property.const }]);
+        parts.set(name, { read: () => property.const });
         continue;
       }
-      const isRequired = schema.required?.includes(name) ?? false;
+      const isRequired = needed.includes(name) || (schema.required?.includes(name) ?? false);
       const isSet = !isEmpty(values[name]) && JSON.stringify(values[name]) !== JSON.stringify(property.default);
       const value = isSet ? values[name] : undefined;
-      const editor = this.#reference(schema, name, value) ?? this.#property(property, value, property.title ?? name, isRequired);
-      editors.push([name, editor]);
-      (isRequired || isSet || prominent.includes(name) ? upFront : folded).push(editor.node);
+      const editor = reference(schema, name, value, parameter) ?? this.#property(property, value, { name, title: titles[name], isRequired, inline });
+      parts.set(name, editor);
+      (isRequired || (isSet && name !== "seed") || first.includes(name) ? upFront : folded).push(editor.node);
     }
-    const more = folded.length > 2 && upFront.length > 0 ? h("details", h("summary", "More options"), folded) : folded;
+    const isFolded = upFront.length > 0 && folded.length > (inline ? 0 : 2);
+    const rest = isFolded ? h("details", h("summary", inline ? "More" : more), h(inline ? "div.inline" : "div", folded)) : folded;
+    const node = h(inline ? "div.inline" : "div", upFront, rest);
+    follow(node, parts);
     const read = (path) => {
-      const pairs = editors.map(([name, editor]) => [name, editor.read(`${path}.${name}`)]);
+      const shownParts = [...parts].filter(([, editor]) => !editor.node?.hidden);
+      const pairs = shownParts.map(([name, editor]) => [name, this.#readAt(`${path}.${name}`, editor)]);
+      const [lacking] = pairs.find(([name, value]) => value === undefined && needed.includes(name)) ?? [];
+      if (lacking) throw fault(`${path}.${lacking}`, "This is required.");
       return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
     };
-    return { node: h("div", upFront, more), read };
+    return { node, read, parts };
   }
+}
 
-  #reference(schema, name, value) {
-    if (name === "columns") {
-      const text = h("textarea", { value: value ? asText(value) : "", rows: 6, spellcheck: false });
-      const read = (path) => {
-        try {
-          return { ...asColumns(text.value) };
-        } catch (error) {
-          throw Object.assign(error, { field: path.replace(/\.columns$/, "") });
-        }
-      };
-      return { node: field("Table", text, "Names in the first row. Cells pasted from a spreadsheet will do."), read };
-    }
-    const pickers = { dataset: datasetPicker, job: jobPicker, ...(schema.name === "ChannelRef" && { channel: channelPicker }) };
-    if (!Object.hasOwn(pickers, name)) return null;
-    const select = pickers[name](value, schema["x-kinds"]);
-    const node = field(schema.properties[name].title, select);
-    if (name === "dataset") node.append(chosenWarnings(select));
-    return { node, read: () => select.value || undefined };
-  }
-
-  // A list of values, or values by name.
-  #entries(schema, entries, title, areNamed) {
-    const [body, rows] = [h("div"), new Set()];
-    const add = (name, value) => {
-      const key = areNamed && h("input", { value: name ?? "", spellcheck: false });
-      const editor = this.#property({ ...schema, description: "" }, value, areNamed ? "Definition" : "Entry", true);
-      const row = { key, editor };
-      const onclick = () => rows.delete(row) && node.remove();
-      const node = h("div.entry", key && field("Name", key), editor.node, h("button.link", { type: "button", onclick }, "Remove"));
-      rows.add(row);
-      return body.appendChild(node);
-    };
-    for (const entry of entries) add(...entry);
-    const read = (path) => {
-      const pairs = [...rows].map(({ key, editor }, index) => {
-        const name = key ? key.value.trim() : index;
-        return [name, editor.read(`${path}.${name}`) ?? null];
-      });
-      if (new Set(pairs.map(([name]) => name)).size < pairs.length) {
-        throw Object.assign(new Error("a name is used twice"), { field: path });
-      }
-      if (pairs.length) return areNamed ? Object.fromEntries(pairs) : pairs.map(([, value]) => value);
-    };
-    const onclick = () => add().querySelector("input, select").focus();
-    return { node: h("div", body, h("button", { type: "button", onclick, ariaLabel: `Add to ${title}` }, "Add")), read };
+// Keeps each list of names, such as a table's columns, in step with the field on which it depends.
+function follow(node, parts) {
+  for (const editor of [...parts.values()].filter(({ needs }) => parts.has(needs))) {
+    const source = parts.get(editor.needs);
+    const update = () => editor.offer((async () => editor.names(source.read("")))());
+    node.addEventListener("change", ({ target }) => source.node.contains(target) && update());
+    update();
   }
 }

@@ -2,6 +2,7 @@
 
 import { analyses, get, titleOf } from "../api.js";
 import { h, options, problem, warningCount, warningsOf, when } from "../dom.js";
+import { KINDS } from "../reading/reader.js";
 
 const MOST = { limit: 200 };
 
@@ -18,10 +19,12 @@ function picker(chosen, loading) {
   return select;
 }
 
-export function datasetPicker(chosen) {
-  const about = (one) => [one.kind, `${one.rows} rows`, warningCount(one)].filter(Boolean).join(", ");
+// Only those of the given `kinds` are offered, if there are any.
+export function datasetPicker(chosen, kinds = []) {
+  const about = (one) => [KINDS[one.kind].toLowerCase(), `${one.rows} rows`, warningCount(one)].filter(Boolean).join(", ");
   const describe = (one) => [one.id, `${one.name}, version ${one.version} (${about(one)})`];
-  return picker(chosen, get(["datasets"], MOST).then((page) => page.items.map(describe)));
+  const pages = Promise.all((kinds.length ? kinds : [""]).map((kind) => get(["datasets"], { ...MOST, kind })));
+  return picker(chosen, pages.then((all) => all.flatMap((page) => page.items.map(describe))));
 }
 
 // The warnings of whichever dataset a picker holds. It is fetched by itself, since it may be too old to be listed.

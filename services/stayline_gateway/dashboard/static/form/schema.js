@@ -15,27 +15,22 @@ export function variants(schema, root) {
 }
 
 export const valuesOf = (schema) => Object.values(schema.patternProperties ?? {})[0] ?? schema.additionalProperties;
-const tagOf = (schema) => Object.entries(schema.properties ?? {}).find(([, property]) => "const" in property);
+export const tagOf = (schema) => Object.entries(schema.properties ?? {}).find(([, property]) => "const" in property);
 export const isEmpty = (value) => value === undefined || value === null;
 
-export function fits(schema, value) {
+function couldBe(schema, value) {
   if (Array.isArray(value)) return schema.type === "array";
   if (typeof value !== "object") return !["object", "array"].includes(schema.type);
   if (!schema.properties) return schema.type === "object";
   const [name, tag] = tagOf(schema) ?? [];
   if (name in value && value[name] !== tag.const) return false;
-  return Object.keys(value).every((key) => key in schema.properties) && (schema.required ?? []).every((key) => key in value);
+  return Object.keys(value).every((key) => key in schema.properties);
 }
 
-export function nameOf(schema) {
-  const has = (name) => name in (schema.properties ?? {});
-  if (has("dataset")) return "A dataset";
-  if (has("columns")) return "Typed or pasted";
-  if (has("channel")) return "A live channel";
-  if (has("job")) return has("table") ? "A table of an earlier job" : "An earlier result";
-  if (tagOf(schema)) return tagOf(schema)[1].const;
-  if (schema.enum) return schema.enum.join(" or ");
-  return (schema.name ?? schema.type).replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+// The position of the form that a value has, or that it would have once it is complete.
+export function fitting(forms, value) {
+  const whole = forms.findIndex((form) => couldBe(form, value) && (form.required ?? []).every((key) => key in value));
+  return whole >= 0 ? whole : forms.findIndex((form) => couldBe(form, value));
 }
 
 // The parameter of an analysis, if any, that its example fills and that an earlier result could fill instead.

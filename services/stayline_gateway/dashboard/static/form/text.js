@@ -1,10 +1,14 @@
-// Between typed text and values. What is not plainly a number goes as text, for the service to refuse by name:
-// "1,500" must never become 1 and 500, or 1.5.
+// Between typed text and values. What is not plainly a number stays text, to be refused by name.
 
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const PLAIN = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const GROUPED = /^[-+]?[1-9]\d{0,2}([,' \u00a0\u202f])\d{3}(\1\d{3})*(\.\d+)?$/;
+// To someone whose language has a decimal comma, "1,960" may mean 1.96.
+const HAS_DECIMAL_COMMA = (1.5).toLocaleString(navigator.language).includes(",");
 
-export const scalar = (text) => (NUMBER.test(text) && Number.isFinite(+text) ? +text : text);
-export const list = (text) => text.split(/\s*(?:;|,\s)\s*/).filter(Boolean).map(scalar);
+const plain = (text) => (PLAIN.test(text) && Number.isFinite(+text) ? +text : text);
+export const isGrouped = (text) => GROUPED.test(text) && !(HAS_DECIMAL_COMMA && /^[^,.]*,[^,.]*$/.test(text));
+export const scalar = (text) => (isGrouped(text) ? +text.replace(/[^-\d.]/g, "") : plain(text));
+export const items = (text) => text.split(/\s*(?:;|,\s)\s*/).filter(Boolean);
 
 export function shown(value) {
   if (Array.isArray(value)) return value.map(shown).join("; ");
@@ -19,6 +23,7 @@ export function asText(columns, separator = "\t") {
   return [Object.keys(columns), ...rows].map((row) => row.join(separator)).join("\n");
 }
 
+// A cell such as "1,500" goes as text, since the service judges a decimal mark by the whole table.
 export function asColumns(text) {
   const lines = text.replace(/^\n+|\n+$/g, "").split("\n");
   const separator = ["\t", ";", ","].find((mark) => lines[0].includes(mark)) ?? "\t";
@@ -26,6 +31,6 @@ export function asColumns(text) {
   const ragged = rows.findIndex((row) => row.length !== names.length);
   if (ragged >= 0) throw new Error(`row ${ragged + 1} has ${rows[ragged].length} cells, under ${names.length} names`);
   if (new Set(names).size < names.length) throw new Error("two columns have the same name");
-  const cell = (given) => (given === "" ? null : given === "true" || (given === "false" ? false : scalar(given)));
+  const cell = (given) => (given === "" ? null : given === "true" || (given === "false" ? false : plain(given)));
   return Object.fromEntries(names.map((name, index) => [name, rows.map((row) => cell(row[index]))]));
 }

@@ -1,16 +1,12 @@
 import { analyses, get, send } from "../api.js";
 import { field, h, problem, prose, route } from "../dom.js";
+import { essentialsOf } from "../form/essentials.js";
 import { Form } from "../form/form.js";
 
 const GROUPS = {
   "Laboratory tests": ["sn"],
   "Wires and tendons": ["length", "tendon"],
   "Loads and damage": ["load", "damage", "crack", "markov", "fem"],
-};
-// An example fills only one of these, and the others must not be folded away.
-const ALTERNATIVES = {
-  "load.traffic": ["influence_line", "beam"],
-  "load.spectral": ["psd", "weibull", "sea_states"],
 };
 const summaryOf = (analysis) => prose(analysis.description.split("\n")[0]);
 
@@ -40,9 +36,8 @@ export async function analysisForm({ search }, kind) {
   const analysis = (await analyses()).get(kind);
   if (!analysis) throw new Error(`there is no analysis ${kind}`);
   const start = await startingPoint(analysis, search);
-  const usual = [...new Set([...(ALTERNATIVES[kind] ?? []), ...Object.keys(analysis.example.params)])].filter((name) => name !== "seed");
-  const first = start.values.signal ? ["signal", "channel", "scale", ...usual.filter((name) => name !== "spectrum")] : usual;
-  const form = new Form(analysis.params_schema, start.values, first);
+  const ofASignal = start.values.signal ? ["signal", "channel", "unit", "elastic_modulus"] : [];
+  const form = new Form(analysis.params_schema, start.values, { first: [...ofASignal, ...essentialsOf(analysis)] });
   const [name, failure, run] = [h("input", { value: start.name ?? "" }), problem(), h("button.primary", "Run")];
   const onsubmit = async (event) => {
     event.preventDefault();

@@ -4,19 +4,44 @@ import { resultView } from "./result.js";
 
 const STATES = ["waiting", "queued", "running", "succeeded", "failed", "cancelled"];
 const MEANINGS = { waiting: "for a job that it builds on.", queued: "until a worker is free.", cancelled: "before it had a result." };
+const MOST_INPUTS = 6;
 const bar = (job, style = "") => h(`progress${style}`, { value: job.progress, ariaLabel: "Progress" });
 
+// Each is asked for once while its job runs, and once when it has ended.
+const briefs = new Map();
+const briefKey = (job) => `${job.id} ${Boolean(job.finished_at)}`;
+
+export async function withBriefs(jobs) {
+  const unknown = jobs.filter((job) => !briefs.has(briefKey(job)));
+  const { items } = unknown.length ? await get(["briefs"], { job: unknown.map((job) => job.id) }) : {};
+  for (const job of unknown) briefs.set(briefKey(job), items.find(({ id }) => id === job.id));
+  return jobs.map((job) => ({ ...job, brief: briefs.get(briefKey(job)) }));
+}
+
 // Batches of samples would bury everything else, so they are listed only when asked for.
-export const analysisJobs = async (search) => get(["jobs"], { ...search, kind: search.kind || [...(await analyses()).keys()] });
+export async function analysisJobs(search) {
+  const page = await get(["jobs"], { ...search, limit: search.limit ?? 25, kind: search.kind || [...(await analyses()).keys()] });
+  return { ...page, items: await withBriefs(page.items) };
+}
+
+function inputsOf({ brief }) {
+  const all = Object.entries(brief?.inputs ?? {});
+  const lines = all.slice(0, MOST_INPUTS).map(([title, words]) => h("li", h("span.quiet", `${title}: `), words));
+  return h("ul.inputs", lines, all.length > MOST_INPUTS && h("li.quiet", `and ${all.length - MOST_INPUTS} more`));
+}
+
+function outcomeOf(job) {
+  if (job.state !== "succeeded") return [state(job.state), job.state === "running" && bar(job), job.error && h("small", job.error.message)];
+  const count = job.brief?.warnings;
+  return [count > 0 && h("strong.doubt", count > 1 ? `${count} warnings. ` : "1 warning. "), job.brief?.answer];
+}
 
 export function jobTable(jobs) {
-  const row = (job) => [
-    link(titleOf(job.kind), "jobs", job.id),
-    job.labels.name ?? job.labels.channel ?? "",
-    [state(job.state), job.state === "running" && bar(job)],
-    when(job.created_at),
-  ];
-  return table(["Analysis", "Name", "State", "Submitted"], jobs.map(row));
+  const row = (job) => {
+    const name = job.labels.name ?? job.labels.channel;
+    return [[link(name ?? titleOf(job.kind), "jobs", job.id), name && h("small", titleOf(job.kind))], inputsOf(job), outcomeOf(job), when(job.created_at)];
+  };
+  return table(["Job", "Inputs", "Answer", "Submitted"], jobs.map(row), { style: "list.jobs", minor: ["Inputs", "Submitted"] });
 }
 
 export async function jobList({ signal, search }) {
@@ -50,7 +75,7 @@ async function progressView(job, { signal, reload }) {
 export async function jobPage(context, id) {
   const job = await get(["jobs", id]);
   const again = (await analyses()).has(job.kind) && h("a.button", { href: route("analyses", job.kind) + query({ again: id }) }, "Run again with changes");
-  const heading = [h("h1", titleOf(job.kind)), h("p.quiet", [job.labels.name, when(job.created_at), id].filter(Boolean).join(" · "))];
+  const heading = [h("h1", job.labels.name ?? titleOf(job.kind)), h("p.quiet", [job.labels.name && titleOf(job.kind), when(job.created_at), id].filter(Boolean).join(" · "))];
   if (job.state === "succeeded") return [heading, await resultView(job, again, context.signal)];
   if (!job.finished_at) return [heading, await progressView(job, context)];
   return [heading, h("p", state(job.state), " ", MEANINGS[job.state]), job.error && problem(job.error.message), h("div.row", again)];

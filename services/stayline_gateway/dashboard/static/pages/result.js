@@ -1,11 +1,13 @@
 import { address, analyses, download, get, key, titleOf } from "../api.js";
-import { bullets, h, link, number, query, route, table, warningsOf } from "../dom.js";
+import { field, h, link, number, query, route, table, warningsOf } from "../dom.js";
 import { figure } from "../figures.js";
 import { jobPicker } from "../form/pickers.js";
 import { takerOf } from "../form/schema.js";
+import { notesOf } from "../reading/reader.js";
 
 const MOST_FIGURES = 24;
 const LONGEST_CODE = 100_000;
+const SIGNATORIES = { project: "Project", author: "Author", checked_by: "Checked by" };
 
 export const sheet = ({ title, columns, rows, note }) => [table(columns, rows, { title, style: columns.length ? "numbers" : "facts" }), note && h("small.legend", note)];
 
@@ -47,8 +49,28 @@ async function nextSteps(job, result) {
     const href = route("analyses", kind) + query({ job: job.id, table: "spectrum", as: "spectrum" });
     return h("a.button", { href }, titleOf(kind));
   };
-  const steps = [...takers.map(button), ...(job.kind.startsWith("load.") && result.tables.spectrum ? ["damage.assess", "tendon.life"].map(spectrumIn) : [])];
+  const steps = [...takers.map(button), ...(job.kind.startsWith("load.") && result.tables.spectrum ? ["damage.assess", "tendon.life", "crack.growth"].map(spectrumIn) : [])];
   return steps.length > 0 && h("div.row", h("span.quiet", "Use it in:"), steps);
+}
+
+// The project and the author last as long as the tab. The checker is named afresh for each result.
+function documents({ id }, again) {
+  const given = { project: sessionStorage.getItem("project") ?? "", author: sessionStorage.getItem("author") ?? "" };
+  const links = h("div.row");
+  const offer = () => {
+    const report = download("Download the report", `${id}.html`, ["jobs", id, "report"], given, ".primary");
+    links.replaceChildren(report, download("Excel workbook", `${id}.xlsx`, ["jobs", id, "workbook"], given, ".plain"), again || "");
+  };
+  const signatory = ([name, title]) => {
+    const oninput = ({ target }) => {
+      given[name] = target.value.trim();
+      if (name !== "checked_by") sessionStorage.setItem(name, given[name]);
+      offer();
+    };
+    return field(title, h("input", { value: given[name] ?? "", maxLength: 200, oninput }));
+  };
+  offer();
+  return h("section.documents", { ariaLabel: "Report" }, h("div.signatories", Object.entries(SIGNATORIES).map(signatory)), links);
 }
 
 function comparer(job) {
@@ -71,14 +93,14 @@ export async function resultView(job, again, signal) {
     h("p.answer", report.answer),
     warningsOf(report),
     report.results.filter((one) => one.is_leading).map(sheet),
-    bullets("notes", report.notes),
-    h("div.row", download("Download the report", `${job.id}.html`, ["jobs", job.id, "report"], {}, ".primary"), again),
+    notesOf(report),
+    documents(job, again),
     await nextSteps(job, result),
     drawn.length > 0 && [h("h2", "Figures"), h("div.columns", drawn), h("small", "Point to read values. Drag to move, Ctrl and the wheel to zoom, and double-click to reset.")],
     h("h2", "Results"),
     report.results.filter((one) => !one.is_leading).map(sheet),
     h("h2", "Downloads"),
-    tables.length > 0 && table(["Table", "Rows", "", ""], tables, { style: "numbers" }),
+    tables.length > 0 && table(["Table", "Rows", "As text", "As Parquet"], tables, { style: "numbers" }),
     download("The whole result as JSON", `${job.id}.json`, ["jobs", job.id, "result"]),
     drawn.length > 0 && comparer(job),
     h("h2", "Provenance"),
