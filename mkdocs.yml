@@ -20,6 +20,7 @@ markdown_extensions:
 nav:
   - Start:
       - index.md
+      - dashboard.md
       - tutorials.md
       - inspection-plan.md
       - railway-bridge.md

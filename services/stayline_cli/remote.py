@@ -24,7 +24,7 @@ def upload(
     file: Annotated[
         Path, typer.Argument(exists=True, dir_okay=False, help="A table, a workbook, a logger's file or an archive.")
     ],
-    kind: Annotated[str, typer.Option(help="sn_tests, spectrum, signal, vehicles, members or table.")],
+    kind: Annotated[str, typer.Option(help="sn_tests, spectrum, signal, vehicles, members or table; or auto.")],
     name: Annotated[str | None, typer.Option(help="By default the file's.")] = None,
     column: Annotated[list[str] | None, typer.Option(help="ROLE:HEADER; repeatable.")] = None,
     scale: Annotated[list[str] | None, typer.Option(help="ROLE:FACTOR; repeatable.")] = None,

@@ -57,6 +57,13 @@ class Client(ChannelCalls, StructureCalls):
                 "POST", "/v1/datasets", {**query, "name": name or Path(file).stem}, content=content
             ).json()
 
+    def detect(self, file: str | Path | bytes, **hints: Any) -> Document:
+        """Tell a file's `kind`, with the `reason` and its `headers`. An upload of the kind `auto` does the same."""
+        if isinstance(file, bytes):
+            return self._send("POST", "/v1/datasets/detect", hints, content=file).json()
+        with Path(file).open("rb") as content:
+            return self._send("POST", "/v1/datasets/detect", hints, content=content).json()
+
     def datasets(
         self, *, name: str | None = None, kind: str | None = None, tags: Sequence[str] = (), q: str | None = None
     ) -> Iterator[Document]:
@@ -144,6 +151,10 @@ class Client(ChannelCalls, StructureCalls):
     ) -> Iterator[Document]:
         """The jobs, newest first."""
         return self._pages("/v1/jobs", kind=kind, state=state, label=as_pairs(labels), id_prefix=id_prefix)
+
+    def briefs(self, job_ids: Sequence[str]) -> list[Document]:
+        """The inputs and the answers of up to 50 jobs, in short words."""
+        return self._repeat("GET", "/v1/briefs", {"job": list(job_ids)}).json()["items"]
 
     def job(self, job_id: str, *, wait: float = 0) -> Document:
         """A job's state, after waiting up to `wait` seconds for it to end."""

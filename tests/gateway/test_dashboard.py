@@ -1,5 +1,7 @@
 """The dashboard in a real browser."""
 
+import html
+import io
 import re
 import subprocess
 import sys
@@ -21,23 +23,24 @@ from tests.processes import ENVIRONMENT, up
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
 
 
-def test_from_a_spreadsheet_to_a_tendons_report(page, client, tmp_path):
+def test_from_a_spreadsheet_to_a_tendons_report_by_the_full_forms(page, client, tmp_path):
     book, tests = openpyxl.Workbook(), examples.wire_test_columns()
     book.active.append(["Stress amplitude [MPa]", "Cycles", "Result"])
     for stress, cycles, runout in zip(*tests.values(), strict=True):
         book.active.append([stress / 2, cycles, "run-out" if runout else "failure"])
     book.save(tmp_path / "wires.xlsx")
 
-    page.goto("/")
+    page.goto("/#/datasets")
     page.get_by_label("File to upload").set_input_files(tmp_path / "wires.xlsx")
     expect(page.locator(".notes")).to_contain_text("is doubled")
     press(page, "Save the dataset")
     expect(page.locator("h1")).to_have_text("wires")
+    assert_usable(page)
     press(page, "Fit an S-N field", "link")
     page.get_by_label("Length (m)").fill("1.96")
     expect(page.get_by_label("Model", exact=True).locator("option:not([value=''])").first).to_have_text("ensemble")
     page.get_by_text("More options").last.click()
-    for model in ("castillo", "random_fatigue_limit"):
+    for model in ("castillo", "random fatigue limit"):
         page.get_by_role("checkbox", name=model, exact=True).check()
     page.get_by_label("Draws").fill("500")
     press(page, "Run")
@@ -49,9 +52,8 @@ def test_from_a_spreadsheet_to_a_tendons_report(page, client, tmp_path):
     press(page, "Fatigue life of a tendon", "link")
     for name, value in {"Wires": "200", "Length (m)": "100", "Stress range (MPa)": "3,00"}.items():
         page.get_by_label(name, exact=True).fill(value)
-    page.refusals.add(422)
     press(page, "Run")
-    expect(page.locator(".field", has_text="Stress range (MPa)").locator(".error")).to_contain_text("valid number")
+    expect(page.locator(".field", has_text="Stress range (MPa)").locator(".error")).to_contain_text("not a number")
     page.keyboard.press("Control+a")
     page.keyboard.type("300\n")
     expect(page.locator(".answer")).to_be_visible()
@@ -74,6 +76,8 @@ def test_from_a_spreadsheet_to_a_tendons_report(page, client, tmp_path):
 @pytest.mark.parametrize("kind", ANALYSES)
 def test_every_example_runs_from_its_form_and_again(page, client, kind):
     page.goto(f"/#/analyses/{kind}")
+    expect(page.locator("form")).to_be_visible()
+    assert_usable(page)
     press(page, "Run")
     assert answer_of(page)
     assert page.locator("figure svg").count() > 0
@@ -88,10 +92,11 @@ def test_every_example_runs_from_its_form_and_again(page, client, kind):
     assert client.result(job_of(page))["provenance"]["params"] == first
 
 
-def test_the_check_of_accessibility_passes_the_home_page_and_finds_a_fault(page):
-    page.goto("/")
-    expect(page.locator("h1")).to_be_visible()
-    assert_usable(page)
+def test_the_check_of_accessibility_passes_the_lists_and_finds_a_fault(page):
+    for place in ("analyses", "datasets", "jobs", ""):
+        page.goto(f"/#/{place}")
+        expect(page.locator("h1")).to_contain_text(place.title() or "What")
+        assert_usable(page)
     page.evaluate("document.querySelector('main').append(document.createElement('input'))")
     assert violations(page) == ["label: <input>"]
 
@@ -100,7 +105,7 @@ def test_a_computed_spectrum_leads_to_its_assessment(page, client):
     job = client.submit("load.traffic", ANALYSES["load.traffic"].example)["id"]
     page.goto(f"/#/jobs/{job}")
     press(page, "Assess fatigue damage", "link")
-    page.get_by_label("Field: form").select_option(label="ec3")
+    page.get_by_label("Field: form").select_option(label="Eurocode 3 (EN 1993-1-9:2005)")
     page.get_by_label("Category (MPa)").first.fill("71")
     press(page, "Run")
     assert answer_of(page)
@@ -115,19 +120,90 @@ def test_a_refused_file_is_corrected(page, client):
     file = page.evaluate_handle("() => new DataTransfer()")
     file.evaluate("(held, text) => held.items.add(new File([text], 'rig.csv'))", "load,turns\n40,120\n30,900\n")
     page.locator(".drop").dispatch_event("drop", {"dataTransfer": file})
-    expect(page.get_by_role("alert").first).to_contain_text("no column is understood as stress_range")
-    expect(page.get_by_text("Save the dataset")).to_have_count(0)
-    for label, choice in {
-        "Stress range: column": "load",
-        "Stress range: unit": "Amplitude in ksi",
-        "Cycles: column": "turns",
-        "Cycles: unit": "Thousands",
-    }.items():
-        page.get_by_label(label).select_option(label=choice)
+    expect(page.get_by_label("It holds")).to_have_value("table")
+    page.get_by_label("It holds").select_option("sn_tests")
+    refusal = page.locator(".problem:visible")
+    expect(refusal).to_contain_text("no column is understood as stress_range")
+    assert "=" not in refusal.inner_text()
+    expect(page.get_by_text("Save the dataset")).to_be_hidden()
+    assert_usable(page)
+    refusal.get_by_label("Stress range: column").select_option("load")
+    refusal.get_by_label("Cycles: column").select_option("turns")
+    expect(refusal).to_have_count(0)
+    page.get_by_text("Correct columns").click()
+    for label, choice, deed in [
+        ("Stress range", "Amplitude in ksi", "by 13.78951"),
+        ("Cycles", "Thousands", "by 1000"),
+    ]:
+        page.locator("details").get_by_label(f"{label}: unit").select_option(label=choice)
+        expect(page.locator(".applied")).to_contain_text(deed)
     expect(page.get_by_role("cell", name="120,000")).to_be_visible()
     press(page, "Save the dataset")
     expect(page.locator("figure svg")).to_be_visible()
     assert client.dataset("rig")["columns"]["stress_range"]["max"] == pytest.approx(551.58, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "read"),
+    [
+        ("en-GB", ["100,000", "2e6", "1 500 000", "1,234.5", "-1,000"], [100_000, 2e6, 1.5e6, 1234.5, -1000]),
+        ("en-GB", ["1,5", "0,125", "1,00,000", "1.000,5", "1,000 000"], None),
+        ("de-DE", ["1,000,000", "2e6"], [1e6, 2e6]),
+        ("de-DE", ["1,960"], None),
+    ],
+)
+def test_a_number_is_read_only_where_it_has_one_meaning(browser, client, language, typed, read):
+    with closing(browser.new_context(locale=language)) as context:
+        page = context.new_page()
+        page.goto(f"{client.url}/dashboard/icon.svg")
+        assert page.evaluate("async (texts) => texts.map((await import('./form/text.js')).scalar)", typed) == (
+            read or typed
+        )
+
+
+def test_a_file_is_uploaded_into_a_form_and_its_column_picked(page, client):
+    rows = "".join(f"{1980 + year},{year % 5},{10 + year * 7 % 13}\n" for year in range(30))
+    page.goto("/#/analyses/extremes.fit")
+    column = page.get_by_label("Column", exact=True)
+    expect(column.locator("option")).to_have_text(["Default", "year", "height"])
+    page.get_by_label("Data: form").select_option(label="A dataset or a file")
+    page.get_by_text("Upload a file").click()
+    content = ("year,rain,gust\n" + rows).encode()
+    page.get_by_label("File to upload").set_input_files(
+        {"name": "gusts.csv", "mimeType": "text/csv", "buffer": content}
+    )
+    press(page, "Save the dataset")
+    column.select_option("gust")
+    press(page, "Run")
+    assert answer_of(page)
+    params = client.result(job_of(page))["provenance"]["params"]
+    assert (params["column"], params["data"]) == ("gust", {"dataset": client.dataset("gusts")["id"]})
+
+
+def test_a_systems_variables_are_rows_of_a_table(page):
+    page.refusals.add(422)
+    page.goto("/#/analyses/system.reliability")
+    rows = page.get_by_role("table", name="Variables").locator("tbody tr")
+    expect(rows).to_have_count(len(ANALYSES["system.reliability"].example["variables"]))
+    assert page.evaluate("document.documentElement.scrollHeight") < 2000
+    press(page, "Add to Variables")
+    page.keyboard.type("wind")
+    rows.last.get_by_label("Mean", exact=True).fill("20")
+    press(page, "Run")
+    expect(rows.last.locator(".error")).to_be_visible()
+
+
+def test_a_report_is_signed_and_a_workbook_downloaded(page, client):
+    page.goto(f"/#/jobs/{client.submit('sn.kitagawa', ANALYSES['sn.kitagawa'].example)['id']}")
+    signed = {"Project": "Pont d'Iroise & pylon #2", "Author": "A. Author", "Checked by": "C. Checker"}
+    for title, text in signed.items():
+        page.get_by_label(title).fill(text)
+    report = html.unescape(report_of(page))
+    with page.expect_download() as download:
+        page.get_by_text("Excel workbook").click()
+    book = openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))
+    cells = {cell for sheet in book for row in sheet.values for cell in row}
+    assert all(text in report and text in cells for text in signed.values())
 
 
 def test_a_job_shows_its_progress_and_is_cancelled(page, client):
@@ -178,6 +254,7 @@ def test_two_results_are_overlaid_and_fit_a_phone(page, client):
     page.get_by_label("Result to overlay").select_option(jobs[1])
     press(page, "Overlay")
     expect(page.locator("figure").first.locator(".role-legend-label")).to_have_text(["A", "B"])
+    assert violations(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 

@@ -79,7 +79,7 @@ def test_a_detail_is_checked_from_a_record(page, own_client):
 
     # The job itself finds that a strain needs a modulus, and nothing has to be typed again.
     press(page, "Run")
-    expect(page.locator(".error, .problem:visible")).to_contain_text("elastic_modulus")
+    expect(page.locator(".field", has_text="Elastic modulus").locator(".error")).to_contain_text("is strain")
     fill(page, {"Elastic modulus (MPa)": "200,000"})
     expect(page.get_by_text("Read as 200000")).to_be_visible()
     press(page, "Run")

@@ -88,7 +88,9 @@ def _in_words(catalogue: Catalogue, value: Any, defaults: list[tuple[str, Any]],
     else:
         tags = [item for name, item in value.items() if name in _SAID_BY_ITS_VALUE and isinstance(item, str)]
         given = [pair for pair in value.items() if pair[1] not in (None, [], {}, *tags) and pair not in defaults]
-        parts = tags + [f"{name} {_in_words(catalogue, item, defaults, depth + 1)}" for name, item in given[:_MOST_ITEMS]]
+        parts = tags + [
+            f"{name} {_in_words(catalogue, item, defaults, depth + 1)}" for name, item in given[:_MOST_ITEMS]
+        ]
     return ", ".join(parts[:_MOST_ITEMS]) + (" …" if len(parts) > _MOST_ITEMS else "")
 
 

@@ -53,7 +53,7 @@ async function show() {
   main.replaceChildren(h("div", content));
   document.title = `${main.querySelector("h1").textContent} · Stayline`;
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash && location.hash.startsWith(link.hash) ? "page" : null;
+    link.ariaCurrent = link.hash && `#/${path || "tasks"}`.startsWith(link.hash) ? "page" : null;
   }
   signOut.hidden = !key.get();
   main.focus();

@@ -25,7 +25,7 @@ const OF_PARTS = {
   Ec3: ["category", "sigma_log10"],
   Inspection: ["size_m"],
   LoadLevel: ["max", "min"],
-  Member: ["field"],
+  Member: ["field", "spectrum", "duration_years", "load_factor", "tendon", "crack"],
   OwnVehicle: ["loads_kn", "spacings_m", "per_year"],
   Paris: ["coefficient", "exponent", "units"],
   Service: ["design_life_years", "age_years", "repeats_per_day"],
@@ -33,9 +33,12 @@ const OF_PARTS = {
 
 export const essentialsOf = ({ kind, example }) => OF_KINDS[kind] ?? Object.keys(example.params).filter((name) => name !== "seed");
 
-// A distribution that is not yet filled in asks for its mean and its scatter.
-export function essentialsOfPart(schema, values) {
+// A distribution that is not yet filled in asks for its mean and its scatter. `parameter` is the name that holds it.
+export function essentialsOfPart(schema, values, parameter) {
   const isBlank = Object.values(values).every((value) => typeof value !== "number") && !values.mean;
   const usual = "mean" in schema.properties && isBlank ? ["mean", "sd"] : (OF_PARTS[schema.name] ?? []);
-  return [...new Set([...(schema.required ?? []), ...usual])].filter((name) => name in schema.properties);
+  // Whether a system's variable is drawn once or each year changes the answer, so it is never folded away.
+  const given = Object.keys(schema.properties).filter((name) => name !== "permanent" && (values[name] ?? null) !== null);
+  const last = parameter === "variables" && schema.name !== "Constant" ? [...given, "permanent"] : [];
+  return [...new Set([...(schema.required ?? []), ...usual, ...last])].filter((name) => name in schema.properties);
 }

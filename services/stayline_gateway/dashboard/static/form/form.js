@@ -4,11 +4,12 @@ import { field, h, options, prose } from "../dom.js";
 import { control, fault } from "./controls.js";
 import { essentialsOfPart } from "./essentials.js";
 import { reference } from "./references.js";
-import { rows } from "./rows.js";
+import { folded, rows } from "./rows.js";
 import { fitting, isEmpty, resolve, valuesOf, variants } from "./schema.js";
 import { shown } from "./text.js";
 import { headingOf, nameOf } from "./words.js";
 
+const MOST_FIELDS_INLINE = 12;
 const PARTS_OF_A_CORRELATION = ["Between", "And", "Correlation"];
 
 const isNested = (schema) => schema.type === "object" || schema.prefixItems?.some((item) => item.type !== "number");
@@ -21,10 +22,10 @@ export class Form {
   #places = new Map();
 
   // `first` are the parameters to show first, in order, with any headings between them. Those in `omit` are left out,
-  // and those in `needed` may not be left empty. `titles` replace the schema's.
-  constructor(schema, values, { first = [], omit = [], needed = [], titles = {}, more = "More options" } = {}) {
+  // and those in `needed` may not be left empty. `titles` and `helps` replace the schema's.
+  constructor(schema, values, { first = [], omit = [], needed = [], titles = {}, helps = {}, more } = {}) {
     this.#root = schema;
-    this.#editor = this.#object(schema, values, { first, omit, needed, titles, more });
+    this.#editor = this.#object(schema, values, { first, omit, needed, titles, helps, more });
     this.node = this.#editor.node;
   }
 
@@ -47,10 +48,10 @@ export class Form {
     const place = this.#places.get(nearest);
     if (!place) return false;
     const rest = path.slice(nearest.length + 1);
-    const reason = message.replace(`${path}: `, "").replace(/^is required/, "This is required");
+    const reason = message.replace(`${path}: `, "").replace(/^(?=(is|must|may|needs|has|applies) )/, "This ");
     const error = h("p.error", { role: "alert" }, rest && `${rest}: `, prose(reason));
     place.matches("fieldset") ? place.firstChild.after(error) : place.append(error);
-    for (let folded = place.closest("details"); folded; folded = folded.parentNode.closest("details")) folded.open = true;
+    for (let fold = place.closest("details"); fold; fold = fold.parentNode.closest("details")) fold.open = true;
     const input = place.querySelector("input, select, textarea, button");
     input.ariaInvalid = "true";
     input.focus();
@@ -62,7 +63,7 @@ export class Form {
     const schema = resolve(given, this.#root);
     const forms = variants(schema, this.#root);
     const title = how.title ?? headingOf(how.name, schema, forms);
-    const help = schema.description ?? "";
+    const help = how.help ?? schema.description ?? "";
     const isGroup = forms.some((form) => isNested(form) || (form.items && variants(form.items, this.#root).some((item) => isNested(item) || item.prefixItems)));
     if (!isGroup) {
       const editor = control(schema, forms, value, how.isRequired);
@@ -72,8 +73,8 @@ export class Form {
       return { node, read: editor.read };
     }
     const inline = how.inline || isQuantity(forms);
-    const { select, node: body, read } = this.#choice(forms, value, { ...how, title, inline, fallback: schema.default });
-    if (!inline) return { node: h("fieldset", h("legend", title), h("small", prose(help)), select, body), read };
+    const { select, node: body, read, parts } = this.#choice(forms, value, { ...how, title, inline, fallback: schema.default });
+    if (!inline) return { node: h("fieldset", h("legend", title), h("small", prose(help)), select, body), read, parts };
     const node = h("div.field", { role: "group", ariaLabel: title }, h("span", title), h("div.inline", select, body), !how.inline && h("small", prose(help)));
     return { node, read };
   }
@@ -101,12 +102,12 @@ export class Form {
 
   #shape(schema, value, how) {
     if (schema.properties) {
-      const editor = this.#object(schema, value ?? {}, { first: essentialsOfPart(schema, value ?? {}), inline: how.inline, parameter: how.name });
+      const editor = this.#object(schema, value ?? {}, { first: essentialsOfPart(schema, value ?? {}, how.name), inline: how.inline, parameter: how.name });
       const read = (path) => {
         const values = editor.read(path);
         return how.isRequired || Object.keys(values).length ? values : undefined;
       };
-      return { node: editor.node, read };
+      return { ...editor, read };
     }
     if (schema.prefixItems) return this.#tuple(schema.prefixItems, value, how);
     if (schema.type === "object") return this.#rows(valuesOf(schema), Object.entries(value ?? {}), how, true);
@@ -129,7 +130,9 @@ export class Form {
 
   #rows(schema, entries, { name, title }, areNamed) {
     const forms = variants(schema, this.#root);
-    const editorOf = (value) => this.#choice(forms, value, { name, title: "Value", isRequired: true, inline: true });
+    const isLarge = Object.keys(forms[0].properties ?? {}).length > MOST_FIELDS_INLINE;
+    const editor = (value) => this.#choice(forms, value, { name, title: "Value", isRequired: true, inline: !isLarge });
+    const editorOf = isLarge && forms.length === 1 ? (value) => folded(value, editor) : editor;
     return rows({ title, entries, areNamed, hasForms: forms.length > 1, editorOf, mark: (path, node) => this.#places.set(path, node) });
   }
 
@@ -138,9 +141,9 @@ export class Form {
     return editor.read(path);
   }
 
-  #object(schema, values, { first, omit = [], needed = [], titles = {}, inline = false, parameter, more = "More options" }) {
+  #object(schema, values, { first, omit = [], needed = [], titles = {}, helps = {}, inline = false, parameter, more = "More options" }) {
     const upFront = [];
-    const folded = [];
+    const others = [];
     const parts = new Map();
     for (const name of new Set([...first, ...Object.keys(schema.properties)])) {
       if (name instanceof Node) upFront.push(name);
@@ -153,12 +156,12 @@ export class Form {
       const isRequired = needed.includes(name) || (schema.required?.includes(name) ?? false);
       const isSet = !isEmpty(values[name]) && JSON.stringify(values[name]) !== JSON.stringify(property.default);
       const value = isSet ? values[name] : undefined;
-      const editor = reference(schema, name, value, parameter) ?? this.#property(property, value, { name, title: titles[name], isRequired, inline });
+      const editor = reference(schema, name, value, parameter) ?? this.#property(property, value, { name, title: titles[name], help: helps[name], isRequired, inline });
       parts.set(name, editor);
-      (isRequired || (isSet && name !== "seed") || first.includes(name) ? upFront : folded).push(editor.node);
+      (isRequired || (isSet && name !== "seed") || first.includes(name) ? upFront : others).push(editor.node);
     }
-    const isFolded = upFront.length > 0 && folded.length > (inline ? 0 : 2);
-    const rest = isFolded ? h("details", h("summary", inline ? "More" : more), h(inline ? "div.inline" : "div", folded)) : folded;
+    const isFolded = upFront.length > 0 && others.length > (inline ? 0 : 1);
+    const rest = isFolded ? h("details", h("summary", inline ? "More" : more), h(inline ? "div.inline" : "div", others)) : others;
     const node = h(inline ? "div.inline" : "div", upFront, rest);
     follow(node, parts);
     const read = (path) => {

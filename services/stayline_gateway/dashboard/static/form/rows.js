@@ -3,6 +3,31 @@
 import { h } from "../dom.js";
 import { fault } from "./controls.js";
 
+// The numbers and words of a value, without its tables.
+function outline(value) {
+  const part = ([name, one]) => {
+    if (one === null || one === "" || Array.isArray(one)) return [];
+    if (typeof one !== "object") return `${name.replaceAll("_", " ")} ${one}`;
+    return [name, one.model, one.category, one.wires && `of ${one.wires} wires`].filter(Boolean).join(" ");
+  };
+  return Object.entries(value).flatMap(part).join(" · ");
+}
+
+// A large value, such as a structure's member, as one line that opens. Its fields are built only then.
+export function folded(value, editorOf) {
+  const summary = h("summary", value ? outline(value) : "Its fields");
+  const node = h("details", { open: !value }, summary);
+  let editor;
+  const build = () => {
+    if (!editor) node.append((editor = editorOf(value)).node);
+  };
+  summary.onclick = build;
+  // The line would otherwise show what has been changed since.
+  node.onchange = () => (summary.textContent = value ? "Changed" : "Its fields");
+  if (!value) build();
+  return { node, read: (path) => (editor ? editor.read(path) : value) };
+}
+
 // `editorOf(value)` gives {select, node, read}, where `select` chooses among the forms of the value, if it has several.
 export function rows({ title, entries, areNamed, hasForms, editorOf, mark }) {
   const body = h("tbody");

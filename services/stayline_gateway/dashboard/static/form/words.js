@@ -8,7 +8,9 @@ const TITLES = {
   mean_m: "Mean size detected (m)",
   median_m: "Median size detected (m)",
   target_index: "Target reliability index",
-  breaks: "Wire breaks allowed",
+  breaks: "Broken wires at failure",
+  break_years: "Ages at the breaks (years)",
+  threshold_intensity: "Threshold of stress intensity (MPa√m)",
   psd: "Power spectral density",
 };
 const CHOICES = {
@@ -43,7 +45,7 @@ const SHAPES = {
   TabulatedDetection: "A table",
 };
 // A unit that neither the type nor the name gives is stated in the help.
-const UNIT_IN_HELP = /\bin (MPa sqrt\(m\)|MPa(?! and)|metres|years|hours|Hz|kN)(?=[,.]| from)/;
+const UNIT_IN_HELP = /^[^.:;]*, in (MPa sqrt\(m\)|MPa|metres|years|Hz)(?=[,.]| from)/;
 const UNITS = { "MPa sqrt(m)": "MPa√m", metres: "m" };
 
 export const choiceText = (word) => (Object.hasOwn(CHOICES, word) ? CHOICES[word] : String(word).replaceAll("_", " "));

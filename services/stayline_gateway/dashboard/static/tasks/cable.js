@@ -10,12 +10,17 @@ export function cable({ search, signal }, schemaOf) {
     omit: ["data", "model", "method", "slope", "stress_scale", "life_distribution", "limit_distribution", "environment", "bootstrap"],
     needed: ["length_m"],
     titles: { length_m: "Length of the specimens (m)" },
+    helps: { length_m: "The free length of the tested wires. A longer wire is weaker, so their lives are scaled to the cable's." },
     more: "More about the fit",
   });
   const life = new Form(schemaOf("tendon.life"), {}, {
     first: ["wires", "length_m", "stress_range", "breaks", "cycles_per_year"],
     omit: ["field"],
     titles: { length_m: "Length of the cable (m)" },
+    helps: {
+      stress_range: "The range in each wire while none is broken. A spectrum can be given in its place, further down.",
+      cycles_per_year: "Optional. With it, the life is also given in years.",
+    },
     more: "More about the cable: a spectrum, a service life, breaks so far",
   });
   const changed = (found) => (fit.part("length_m").node.hidden = Boolean(found?.columns.length_m));

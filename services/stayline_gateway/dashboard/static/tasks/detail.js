@@ -24,15 +24,24 @@ export function detail({ search, signal }, schemaOf) {
     first: ["model", ...Object.keys(OF_MODELS), "beam", "influence_line", "section_modulus_mm3"],
     omit: ["records", "slopes", "equivalent_cycles"],
     titles: { model: "Traffic model", traffic: "Mix" },
+    helps: { model: "A fatigue load model or the trains of EN 1991-2, AASHTO's fatigue truck, or vehicles of your own." },
     more: "More about the traffic and the section",
   });
   const model = traffic.part("model").node.querySelector("select");
   // Weighed vehicles come as a file, under the other choice.
   model.querySelector("[value=wim]").remove();
   const check = new Form(schemaOf("damage.assess"), { field: { model: "ec3" }, service: {} }, {
-    first: [...OF_A_RECORD, "duration_years", step("The detail"), "field", "gamma_mf", step("Its service"), "service"],
+    first: [...OF_A_RECORD, "duration_years", step("The detail and its service"), "field", "gamma_mf", "service"],
     omit: ["spectrum", "signal"],
+    needed: ["field", "service"],
     titles: { field: "S-N curve" },
+    helps: {
+      channel: "The column of the record that belongs to this detail.",
+      field: "A standard's curve, a field of your own, or a fit.",
+      gamma_mf: "It divides the fatigue strength. The standard gives it by the consequence of a failure.",
+      service: "How long the detail must last, and how often its load comes.",
+    },
+    more: "More about the check",
   });
   const radio = (checked) => h("input", { type: "radio", name: "load", checked, onchange: () => arrange() });
   const fromFile = radio(true);
@@ -58,6 +67,8 @@ export function detail({ search, signal }, schemaOf) {
     check.part("channel").offer(channels);
     check.part("sample_rate_hz").node.hidden ||= columns.includes("time");
     check.part("duration_years").node.hidden = kind !== "spectrum";
+    // Traffic has its own rate.
+    check.part("service").parts.get("repeats_per_day").node.hidden = !traffic.node.hidden;
   }
 
   async function plan() {

@@ -21,6 +21,11 @@ export function inspections({ search, signal }, schemaOf, exampleOf) {
     ],
     needed: ["target_index", "horizon_years", "detection"],
     titles: { law: "Law of growth", horizon_years: "Service life (years)", inspections: "Inspections so far" },
+    helps: {
+      horizon_years: "The age from new up to which inspections are planned.",
+      detection: "The probability that an inspection finds a crack, against the crack's size.",
+      spectrum: "In place of one stress range: a spectrum, the count of a record or of traffic, or a live channel.",
+    },
   });
 
   function plan() {
