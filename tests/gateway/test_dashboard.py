@@ -132,8 +132,8 @@ def test_a_refused_file_is_corrected(page, client):
     expect(refusal).to_have_count(0)
     page.get_by_text("Correct columns").click()
     for label, choice, deed in [
-        ("Stress range", "Amplitude in ksi", "by 13.78951"),
-        ("Cycles", "Thousands", "by 1000"),
+        ("Stress range", "Amplitude in ksi (\N{MULTIPLICATION SIGN} 13.79)", "by 13.78951"),
+        ("Cycles", "Thousands (\N{MULTIPLICATION SIGN} 1000)", "by 1000"),
     ]:
         page.locator("details").get_by_label(f"{label}: unit").select_option(label=choice)
         expect(page.locator(".applied")).to_contain_text(deed)

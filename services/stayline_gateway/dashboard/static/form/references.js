@@ -53,9 +53,9 @@ function datasetField(value, parameter) {
   const saved = (dataset) => {
     select.append(h("option", { value: dataset.id }, `${dataset.name}, version ${dataset.version}`));
     select.value = dataset.id;
-    select.dispatchEvent(new Event("change", { bubbles: true }));
     reading.replaceChildren();
     upload.open = false;
+    select.dispatchEvent(new Event("change", { bubbles: true }));
   };
   upload.append(dropZone("Drop a file here", (file) => reading.replaceChildren(readerToSave(file, saved, { kind: KIND_FOR[parameter], brief: true }))), reading);
   const picker = field("Dataset", select);

@@ -21,7 +21,7 @@ const open = (dataset) => (location.hash = route("datasets", dataset.id));
 
 function uploader() {
   const reading = h("section.sheet");
-  const take = (file, how) => reading.replaceChildren(h("h2", `How ${file.name} is read`), readerToSave(file, open, how));
+  const take = (file, how) => reading.replaceChildren(readerToSave(file, open, how));
   const handed = takeHanded();
   if (handed) take(handed.file, handed.how);
   return [dropZone("Drop a spreadsheet, a text table, a logger's file or an archive here", take), reading];
@@ -34,7 +34,7 @@ function rereader(dataset) {
   const metadata = Object.entries(dataset.metadata).map(([key, value]) => `${key}:${typeof value === "string" ? value : JSON.stringify(value)}`);
   const reread = async () => {
     const file = new File([await fetchFile(["datasets", dataset.id, "original"])], name);
-    reading.replaceChildren(h("h2", "A new version"), readerToSave(file, open, { name, kind, options, remarks: { tag, description, metadata }, brief: true }));
+    reading.replaceChildren(readerToSave(file, open, { name, kind, options, remarks: { tag, description, metadata }, brief: true }));
   };
   return options && [h("div.row", action(dataset.warnings.length ? "Settle the warnings" : "Read it in another way", reread, dataset.warnings.length ? "" : ".link")), reading];
 }

@@ -103,7 +103,7 @@ export class Corrections {
   // The usual units by name, and any other as a factor.
   #scale(setting) {
     if (!Object.hasOwn(UNITS, setting.role)) return this.#typed(setting, true);
-    const choices = UNITS[setting.role].map(([size, text]) => [String(size), text]);
+    const choices = UNITS[setting.role].map(([size, text]) => [String(size), `${text} (× ${+size.toPrecision(4)})`]);
     const select = this.#select(setting, [...choices, [OTHER, "Another factor …"]]);
     const factor = Object.assign(this.#typed(setting, true), { ariaLabel: `${roleTitle(setting.role)}: factor` });
     if (factor.value && !select.value) select.value = OTHER;

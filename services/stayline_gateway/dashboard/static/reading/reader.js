@@ -26,8 +26,13 @@ export function rowsTable(rows, columns) {
 
 export function dropZone(invitation, take) {
   // It has no filter by extension, because a format is told by the content.
-  const input = h("input", { type: "file", ariaLabel: "File to upload", onchange: () => input.files[0] && take(input.files[0]) });
-  const zone = h("div.drop", h("p", invitation), input);
+  const input = h("input", { type: "file", ariaLabel: "Choose a file to upload" });
+  input.onchange = () => {
+    if (input.files.length) take(input.files[0]);
+    // The same file may be chosen again, once it has been mended.
+    input.value = "";
+  };
+  const zone = h("div.drop", h("p", invitation), h("label.button", "Choose a file", input));
   const several = problem("Drop one file at a time. The parts of one record can be dropped as a ZIP archive.");
   zone.ondragover = zone.ondragleave = zone.ondrop = (event) => {
     event.preventDefault();
@@ -81,7 +86,7 @@ export class Reader {
       event.target.blur();
     };
     const corrections = h("details", h("summary", "Correct columns, units and format"), this.#controls);
-    this.node.append(field("Name of the dataset", this.#name), field("It holds", this.#kind), this.#verdict, corrections, this.#outcome);
+    this.node.append(h("h3", `How ${file.name} is read`), field("Name of the dataset", this.#name), field("It holds", this.#kind), this.#verdict, corrections, this.#outcome);
     this.#reading = hintsSchema().then(
       (schema) => {
         this.#corrections = new Corrections(schema, () => this.#again(), stored);
