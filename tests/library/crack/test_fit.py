@@ -96,6 +96,7 @@ def test_a_law_that_misses_the_curves_or_the_units_is_warned_of():
         ({"data": pa.table({"a_mm": [1, 2], "x": [0, 9], "y": [0, 8]})}, "needs three readings"),
         ({"data": pa.table({"a_mm": [1, 2, 3], "x": [0, 1, 50], "y": [0, 1, 60]})}, "must rise with dK"),
         ({"data": pa.table({"cycles": [0, 5, 9], "x [mm]": [1, 2, 5], "y [mm]": [1, 1, 1]})}, "not seen to grow"),
+        ({"data": pa.table({"Probe": ["A", "A"], "cycles": [0, 9], "Riss [mm]": [1, 2]})}, "name its specimen_column"),
         ({"data": pa.table({"p": [1, 2], "q": [3, 4]})}, "name them"),
     ],
 )

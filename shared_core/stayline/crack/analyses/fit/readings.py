@@ -85,7 +85,11 @@ class Readings(CurveTable):
         if self.form == "wide":
             if self._stress:
                 raise InputError("a wide table cannot give each specimen's stress_range; use a row for each reading")
-            curves = self._wide()
+            try:
+                curves = self._wide()
+            except InputError as error:
+                hint = "If the table has a row for each reading, name its specimen_column and size_column"
+                raise type(error)(f"read with a column for each specimen, {error.reason}. {hint}") from None
             headers = [curve.name if self._cycles else self.damage_name for curve in curves]
         else:
             if not self._cycles:
