@@ -45,9 +45,9 @@ nav:
       - systems.md
   - The service:
       - monitoring.md
+      - watch.md
       - structures.md
       - api.md
-      - watch.md
       - operations.md
       - storage.md
   - Reference:

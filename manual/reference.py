@@ -203,10 +203,11 @@ def _arguments(function: Any) -> str:
 def _members(record: type, *bases: type) -> str:
     meanings = _attribute_docstrings(inspect.getsource(record))
     rows = [[f"`{each.name}`", meanings[each.name]] for each in fields(record)] if is_dataclass(record) else []
-    for owner, name, method in ((owner, *member) for owner in (record, *bases) for member in vars(owner).items()):
-        is_its_own = inspect.isfunction(method) and method.__qualname__ == f"{owner.__name__}.{name}"
-        if is_its_own and not name.startswith("_"):
-            rows.append([f"`{name}{_arguments(method)}`", _prose(method)])
+    for owner in (record, *bases):
+        for name, method in vars(owner).items():
+            is_its_own = inspect.isfunction(method) and method.__qualname__ == f"{owner.__name__}.{name}"
+            if is_its_own and not name.startswith("_"):
+                rows.append([f"`{name}{_arguments(method)}`", _prose(method)])
     return _table(["Member", "Meaning"], rows)
 
 

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from stayline import StaylineError, __version__
-from stayline_cli import channels, curves, keys, kinds, local, remote, serving, structures, upkeep
+from stayline_cli import curves, keys, kinds, local, remote, serving, structures, upkeep
+from stayline_cli.channels import commands as channels
 from stayline_cli.deliveries import deliveries
 from stayline_cli.demo import demo
 from stayline_cli.watch.command import watch

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from stayline_cli.channel_display import print_channel
+from stayline_cli.channels.sheets import print_channel
 from stayline_client import ServiceError
 from tests.processes import until
 

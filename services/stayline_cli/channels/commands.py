@@ -10,7 +10,8 @@ import typer
 from stayline import InputError
 from stayline.core.texts import parse_json, parse_pairs
 from stayline.reports import console
-from stayline_cli import channel_display, display
+from stayline_cli import display
+from stayline_cli.channels import sheets
 from stayline_cli.hints import with_assignments, with_hint_flags
 from stayline_cli.options import AsJson, Assignments, OnConflict, Reason, Renames, Url, print_json, read_params
 from stayline_cli.remote import follow
@@ -39,7 +40,7 @@ def list_channels(
 ) -> None:
     """List channels, worst first."""
     found = list(islice(Client(url).channels(order=order, tags=tag or (), q=words, health=health), limit))
-    (print_json if as_json else channel_display.print_channels)(found)
+    (print_json if as_json else sheets.print_channels)(found)
 
 
 @app.command()
@@ -54,7 +55,7 @@ def show(
     """Show a channel's damage, life, health and exclusions, or the damage of one period."""
     client = Client(url)
     if start and end:
-        (print_json if as_json else channel_display.print_period)(client.period(name, start, end))
+        (print_json if as_json else sheets.print_period)(client.period(name, start, end))
     elif start or end:
         raise InputError("a period needs both --start and --end")
     else:
@@ -66,7 +67,7 @@ def _show(client: Client, name: str, wait: float, as_json: bool) -> None:
     if as_json:
         print_json(channel)
     else:
-        channel_display.print_channel(channel, list(client.exclusions(name)))
+        sheets.print_channel(channel, list(client.exclusions(name)))
 
 
 @app.command("set")
@@ -144,7 +145,7 @@ def feed(
     result = follow(client, client.feed_all(dataset["id"], channels=chosen, **batch)["id"])
     if as_json:
         return print_json(result)
-    channel_display.print_feed(result, dataset)
+    sheets.print_feed(result, dataset)
 
 
 @app.command()
@@ -165,7 +166,7 @@ def exclude(
     if as_json:
         return print_json(exclusion)
     print(f"{exclusion['id']} excludes {exclusion['start']} to {exclusion['end']}.")
-    channel_display.print_effect(before, after)
+    sheets.print_effect(before, after)
 
 
 @app.command()
@@ -181,7 +182,7 @@ def include(
     before = client.channel(name, wait=wait)
     client.include(name, exclusion_id, reason=reason)
     print(f"{exclusion_id} is withdrawn.")
-    channel_display.print_effect(before, client.channel(name, wait=wait))
+    sheets.print_effect(before, client.channel(name, wait=wait))
 
 
 @app.command()
@@ -215,4 +216,4 @@ def changes(name: Name, limit: Limit = None, url: Url = None, as_json: AsJson = 
         return print_json(found)
     if not found:
         return console.out.print("No changes.")
-    channel_display.print_changes(found)
+    sheets.print_changes(found)

@@ -1,0 +1,1 @@
+"""`stayline channels`."""
