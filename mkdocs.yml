@@ -26,6 +26,7 @@ nav:
       - railway-bridge.md
       - library.md
       - units.md
+      - reports.md
   - Your files:
       - datasets.md
       - file-formats.md

@@ -10,7 +10,7 @@ from stayline import InputError
 from stayline.core.texts import parse_json
 from stayline.reports import console
 from stayline_cli import display
-from stayline_cli.options import AsJson, Url, print_json, read_params
+from stayline_cli.options import AsJson, Author, CheckedBy, Project, Url, print_json, read_params
 from stayline_client import Client, ServiceError
 
 app = typer.Typer(no_args_is_help=True, help="Store structures, record their events and read their rankings.")
@@ -212,7 +212,7 @@ def history(
 @app.command()
 def export(
     name: Name,
-    out: Annotated[Path, typer.Argument(dir_okay=False, help="A file that ends in .csv, .parquet or .json.")],
+    out: Annotated[Path, typer.Argument(dir_okay=False, help="A file that ends in .csv, .xlsx, .parquet or .json.")],
     url: Url = None,
 ) -> None:
     """Save a structure's members as a table that `set --table` reads again."""
@@ -223,11 +223,17 @@ def export(
 
 @app.command()
 def report(
-    name: Name, out: Annotated[Path, typer.Option(dir_okay=False)] = Path("structure.html"), url: Url = None
+    name: Name,
+    out: Annotated[Path, typer.Option(dir_okay=False)] = Path("structure.html"),
+    url: Url = None,
+    project: Project = None,
+    author: Author = None,
+    checked_by: CheckedBy = None,
 ) -> None:
     """Wait for a structure's assessment, and save its report as one printable HTML file."""
     client = Client(url)
-    out.write_text(client.report(client.assessed_structure(name)["assessment"]["job_id"]), encoding="utf-8")
+    job_id = client.assessed_structure(name)["assessment"]["job_id"]
+    out.write_text(client.report(job_id, project=project, author=author, checked_by=checked_by), encoding="utf-8")
     display.err.print(f"Wrote {out}")
 
 

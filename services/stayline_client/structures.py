@@ -45,7 +45,7 @@ class StructureCalls(Connection):
         """Delete a structure with its events. Its assessments stay as jobs."""
         self._send("DELETE", route("structures", name))
 
-    def export_members(self, name: str, format: Literal["csv", "parquet", "json"] = "csv") -> bytes:
+    def export_members(self, name: str, format: Literal["csv", "xlsx", "parquet", "json"] = "csv") -> bytes:
         """A structure's members as a file of one row each, which can be uploaded and read again."""
         return self._get(route("structures", name, "members"), format=format).content
 

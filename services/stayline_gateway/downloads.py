@@ -1,5 +1,6 @@
 """Stored tables and files as streamed answers, in the format that the caller asks for."""
 
+import io
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from tempfile import TemporaryFile
@@ -10,9 +11,10 @@ from fastapi import Request
 from fastapi.responses import StreamingResponse
 
 from stayline.core.schema import Model
+from stayline.tables import xlsx
 from stayline.tables.export import as_csv, as_json
 from stayline.tables.selection import Selection
-from stayline.tables.sources import Source
+from stayline.tables.sources import MemorySource, Source
 from stayline_catalogue.stores.formats import read_parquet, write_parquet
 
 FormT = TypeVar("FormT", bound=str)
@@ -24,6 +26,9 @@ _TABLE_TYPES: dict[TableForm, str] = {
     "parquet": "application/vnd.apache.parquet",
 }
 TABLE_RESPONSES: dict[int | str, dict[str, Any]] = {200: {"content": {media: {} for media in _TABLE_TYPES.values()}}}
+SMALL_TABLE_RESPONSES: dict[int | str, dict[str, Any]] = {
+    200: {"content": {media: {} for media in (*_TABLE_TYPES.values(), xlsx.MEDIA_TYPE)}}
+}
 _CHUNK_BYTES = 2**20
 """The bytes of a file that are sent at a time."""
 
@@ -31,6 +36,11 @@ _CHUNK_BYTES = 2**20
 class TableQuery(Model):
     format: TableForm | None = None
     """By default the `Accept` header decides, or else JSON."""
+
+
+class SmallTableQuery(Model):
+    format: TableForm | Literal["xlsx"] | None = None
+    """By default the `Accept` header decides, or else JSON. A workbook takes at most 100,000 rows."""
 
 
 def accepted(request: Request, media_types: Mapping[FormT, str]) -> FormT:
@@ -63,6 +73,14 @@ def rows_response(request: Request, rows: Source, schema: pa.Schema, query: Tabl
     if form == "parquet":
         return _parquet_response(rows, schema, stem)
     return _text_response(_as_text(rows, form), form, stem)
+
+
+def small_table_response(request: Request, table: pa.Table, query: SmallTableQuery, stem: str) -> StreamingResponse:
+    """Send a table that people also keep in Excel."""
+    form = query.format
+    if form == "xlsx" or (form is None and xlsx.MEDIA_TYPE in request.headers.get("accept", "")):
+        return file_response(io.BytesIO(xlsx.as_xlsx(MemorySource(table), stem)), f"{stem}.xlsx", xlsx.MEDIA_TYPE)
+    return rows_response(request, MemorySource(table), table.schema, TableQuery(format=form), stem)
 
 
 def _parquet_response(source: Source, schema: pa.Schema, stem: str) -> StreamingResponse:

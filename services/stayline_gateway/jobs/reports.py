@@ -18,6 +18,7 @@ from stayline.tables import xlsx
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Dataset, Job
 from stayline_catalogue.errors import LostError
+from stayline_catalogue.lineage import Relatives
 from stayline_catalogue.stores.formats import read_parquet
 from stayline_gateway.common import CatalogueDep
 from stayline_gateway.downloads import file_response
@@ -63,44 +64,40 @@ def get_workbook(id: str, query: Annotated[Signatories, Query()], catalogue: Cat
 
 
 def _report(catalogue: Catalogue, job: Job, document: Mapping[str, Any], signatories: Signatories) -> Report:
+    kin = catalogue.lineage.of_job(job.id, downstream=False)
+    titles = {other.id: f"{_description(other.kind).title}, {other.id}" for other in kin.jobs}
+    titles |= {dataset.id: f"Dataset {dataset.name}, version {dataset.version}" for dataset in kin.datasets}
     result = {**document, "provenance": job.whole_provenance}
     record = {"Job": job.id, "Finished": f"{job.finished_at:%Y-%m-%d %H:%M} UTC"}
-    name = job.labels.get("name", "")
-    return Report.of(result, _description(job.kind), record, name, _sources(catalogue, job), signatories)
+    sources = _sources(catalogue, job, kin, titles)
+    return Report.of(result, _description(job.kind), record, job.labels.get("name", ""), sources, signatories, titles)
 
 
 def _description(kind: str) -> Description:
     return ANALYSES[kind].description() if kind in ANALYSES else Description("A change to channels")
 
 
-def _sources(catalogue: Catalogue, job: Job) -> list[Source]:
-    kin = catalogue.lineage.of_job(job.id, downstream=False)
+def _sources(catalogue: Catalogue, job: Job, kin: Relatives, titles: Mapping[str, str]) -> list[Source]:
     # A structure's earlier assessment is compared with, and is no source.
     compared = {link.source_job_id for link in kin.links if link.parameter == "earlier"}
-    sources = [other for other in kin.jobs if other.id not in (job.id, *compared)]
-    earlier = [_of_job(catalogue, other.id) for other in sources[-_MOST_SOURCES:]]
-    return [*reversed(earlier), *map(_of_dataset, kin.datasets[:_MOST_SOURCES])]
+    jobs = [other for other in reversed(kin.jobs) if other.id not in (job.id, *compared)]
+    sources = [_of_job(catalogue, other.id, titles) for other in jobs[:_MOST_SOURCES]]
+    sources += [_of_dataset(dataset, titles[dataset.id]) for dataset in kin.datasets[:_MOST_SOURCES]]
+    if left_out := len(jobs) + len(kin.datasets) - len(sources):
+        sources.append(Source(f"{left_out:,} more datasets and jobs", ["The job's lineage lists them."]))
+    return sources
 
 
-def _of_job(catalogue: Catalogue, job_id: str) -> Source:
+def _of_job(catalogue: Catalogue, job_id: str, titles: Mapping[str, str]) -> Source:
     job = catalogue.jobs.get(job_id, with_params=True)
-    title = f"{_description(job.kind).title}, {job.id}"
     try:
         document = catalogue.results.document(job)
     except LostError:
-        return Source(title, ["Its result is lost, so only its request is shown."], [*sheets.of_params(job.params)])
-    found = sheets.of_summary(_passed_on(document["summary"]), {})
-    return Source(title, [document["answer"]], [*sheets.of_params(job.params), *found])
+        remark = "Its result is lost, so only its request is shown."
+        return Source(titles[job.id], [remark], sheets.of_params(job.params))
+    return Source.of(titles[job.id], document | {"provenance": job.whole_provenance}, _description(job.kind), titles)
 
 
-def _passed_on(summary: Mapping[str, Any]) -> dict[str, Any]:
-    """The part of a summary that a later job builds on. Of an ensemble, that is not its one likeliest field."""
-    if summary.get("weights"):
-        return {key: summary[key] for key in ("weights", "sampler")}
-    keys = ("field", "strength", "dependence", "variable")
-    return {key: summary[key] for key in keys if isinstance(summary.get(key), dict)}
-
-
-def _of_dataset(dataset: Dataset) -> Source:
+def _of_dataset(dataset: Dataset, title: str) -> Source:
     facts = f"{dataset.rows:,} rows of kind {dataset.kind}. {dataset.description}".strip()
-    return Source(f"Dataset {dataset.name}, version {dataset.version}, {dataset.id}", [facts, *dataset.notes])
+    return Source(f"{title}, {dataset.id}", [facts, *dataset.notes])

@@ -13,7 +13,6 @@ from stayline.core.errors import StaylineError
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
 from stayline.structure.analyses.spreadsheet import table_of
-from stayline.tables.sources import MemorySource
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import JobState
 from stayline_catalogue.errors import UnavailableError
@@ -21,7 +20,11 @@ from stayline_catalogue.structures.registers import NewRegister, StoredRegister,
 from stayline_catalogue.webhooks.outbox import allowed_url
 from stayline_gateway.channels.schemas import CHANNEL_NAME
 from stayline_gateway.common import CatalogueDep, JsonBody, Page, Paging
-from stayline_gateway.downloads import TABLE_RESPONSES, TableQuery, rows_response
+from stayline_gateway.downloads import (
+    SMALL_TABLE_RESPONSES,
+    SmallTableQuery,
+    small_table_response,
+)
 from stayline_gateway.openapi import json_body
 from stayline_gateway.structures.schemas import StructureEntry, StructureView
 
@@ -100,14 +103,14 @@ def delete_structure(name: StructureName, catalogue: CatalogueDep, if_match: _If
     catalogue.structures.delete(name, _versions(if_match))
 
 
-@router.get("/{name}/members", response_class=Response, responses=TABLE_RESPONSES)
+@router.get("/{name}/members", response_class=Response, responses=SMALL_TABLE_RESPONSES)
 def get_members(
-    name: StructureName, query: Annotated[TableQuery, Query()], request: Request, catalogue: CatalogueDep
+    name: StructureName, query: Annotated[SmallTableQuery, Query()], request: Request, catalogue: CatalogueDep
 ) -> Response:
     """The register's members as a table of one row each, which can be uploaded and read again."""
     structure, _ = catalogue.structures.get(name)
     table = table_of(StoredRegister.model_validate(structure.register).members)
-    return rows_response(request, MemorySource(table), table.schema, query, "members")
+    return small_table_response(request, table, query, "members")
 
 
 def _view(catalogue: Catalogue, name: str) -> StructureView:

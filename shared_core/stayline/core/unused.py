@@ -13,13 +13,24 @@ HARMLESS = ("seed", "samples", "target_cov")
 
 def unused_within(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
     """The dotted path of each parameter that its own model calls unused, at any depth, with the reason."""
+    for prefix, model in _models_within(value, path):
+        for name, reason in given(model, model.unused()).items():
+            yield f"{prefix}{name}", reason
+
+
+def idle_within(params: Model) -> Iterator[str]:
+    """The same paths, and also those of the unused parameters that are at their defaults."""
+    for prefix, model in _models_within(params, ""):
+        yield from (f"{prefix}{name}" for name in model.unused())
+
+
+def _models_within(value: Any, path: str) -> Iterator[tuple[str, Model]]:
     if isinstance(value, Model):
-        for name, reason in given(value, value.unused()).items():
-            yield f"{path}{name}", reason
+        yield path, value
         value = {name: item for name, item in value if name != "columns"}
     if isinstance(value, dict | list):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from unused_within(item, f"{path}{key}.")
+            yield from _models_within(item, f"{path}{key}.")
 
 
 def given(params: Model, reasons: Mapping[str, str]) -> dict[str, str]:

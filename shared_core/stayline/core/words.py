@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 LEAST_STATED = 1e-12
+_ALL_BUT_CERTAIN = 0.999
 _A_YEAR = {"year": 1, "day": 365.25, "hour": 8766, "minute": 525_960, "second": 31_557_600}
 _LONGEST_LIST = 400
 _UNITS = {
@@ -106,7 +107,9 @@ def chance(probability: float) -> str:
 
 
 def stated_chance(probability: float) -> str:
-    """A probability from an S-N field, whose tail no tests have followed below one in a million million."""
+    """A computed probability. No input is known so far into its tail as one in a million million."""
+    if probability > _ALL_BUT_CERTAIN:
+        return f"above {chance(_ALL_BUT_CERTAIN)}"
     return f"below {number(LEAST_STATED)}" if probability < LEAST_STATED else chance(probability)
 
 
@@ -119,12 +122,14 @@ def duration(years: float) -> str:
 
 def sampled_chance(probability: float, at_most: float) -> str:
     """A sampled probability. If no failure was seen, it is only known to be below `at_most`."""
-    return f"below {chance(at_most)}" if at_most and not probability else chance(probability)
+    if at_most >= LEAST_STATED > probability:
+        return f"below {chance(at_most)}"
+    return stated_chance(probability) if probability or at_most else "0"
 
 
 def lifetime(cycles: float | None, years: float | None = None) -> str:
     """A life in cycles, and in years where those are known."""
-    return f"{about(cycles)} cycles" + (f" ({about(years)} years)" if years else "")
+    return f"{about(cycles)} cycles" + (f" ({duration(years)})" if years and math.isfinite(years) else "")
 
 
 def reaches(probability: float, cycles: float | None, years: float | None) -> str:

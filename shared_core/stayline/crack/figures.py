@@ -79,6 +79,8 @@ def index_figure(prognosis: Prognosis, questions: Questions, is_in_years: bool) 
         planned_ages, planned_index = _teeth(planned, horizon)
         chart.line("With the plan", np.append(planned[0].since, planned_ages), np.append(target, planned_index), GREEN)
         chart.points("Inspection due", [curve.since for curve in planned], target, BLACK)
+    if min(index.min(), unaided.min()) > top:
+        chart.remark("The estimate stays above this scale throughout")
     if target is not None:
         chart.line("Target", [0, horizon], target, VERMILION, dashed=True)
     return chart.spec()

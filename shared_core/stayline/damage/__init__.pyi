@@ -26,7 +26,25 @@ from stayline.load.model.mean_stress import SmithWatsonTopper, StrengthRule, Wal
 from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.service_life.params import Service
 from stayline.service_life.summary import ServiceSummary
+from stayline.sn.fields.basquin import Basquin
+from stayline.sn.fields.castillo import Castillo
+from stayline.sn.fields.code_curve import CodeCurve
+from stayline.sn.fields.dnv import Dnv
+from stayline.sn.fields.ec3 import Ec3
 from stayline.sn.fields.field import SnField
+from stayline.sn.fields.lognormal import Lognormal
+from stayline.sn.fields.median_curves import (
+    Bastenaire,
+    KohoutVechet,
+    Palmgren,
+    SpindelHaibach,
+    Stromeyer,
+    Stussi,
+    Weibull1949,
+)
+from stayline.sn.fields.piecewise import Piecewise
+from stayline.sn.fields.random_limit import RandomFatigueLimit
+from stayline.sn.fields.weibull_basquin import WeibullBasquin
 
 __all__ = ["AssessResult", "assess"]
 
@@ -37,6 +55,26 @@ class AssessResult(Result):
     """With a `service`, the sums and probabilities now and at the end of the design life, and the verdicts."""
     curve: NamedCurve | None
     """The standard and its edition, for a field of the model `code`."""
+    channel_field: (
+        Basquin
+        | Castillo
+        | Lognormal
+        | Piecewise
+        | Ec3
+        | Dnv
+        | CodeCurve
+        | RandomFatigueLimit
+        | Stromeyer
+        | Palmgren
+        | Weibull1949
+        | Stussi
+        | KohoutVechet
+        | Bastenaire
+        | SpindelHaibach
+        | WeibullBasquin
+        | None
+    )
+    """The S-N field, if none was given and it is the live channel's own."""
     cycles: float
     """The number of cycles in the spectrum."""
     max_range: float

@@ -17,6 +17,8 @@ def bands_figure(bands: pa.Table, subtitle: str) -> Spec:
     middle = (low + high) / 2
     y = axis("Share (%)")
     y["scale"] = {"type": "linear", "zero": True}
+    if not damage.any():
+        subtitle = "No cycle does damage on the reference curve"
     chart = Chart("Damage by stress band", axis("Stress range (MPa)", span=(0, high[-1])), y, subtitle)
     gap = (high - low) / 12
     chart.boxes("Of the cycles", low + gap, middle, 0, 100 * cycles / (cycles.sum() or 1), GREY)

@@ -15,6 +15,7 @@ from stayline.core.schema import SEED_LIMIT, Model, parse
 from stayline.core.unused import HARMLESS, given, unused_parameter, unused_within
 from stayline.engine.inputs import Inputs
 from stayline.engine.result import Result, result_class
+from stayline.reports.basis import Reporting
 from stayline.reports.description import Description
 
 Part: TypeAlias = dict[str, NDArray[Any]]
@@ -47,6 +48,8 @@ class Analysis(ABC, Generic[ParamsT]):
     """How the answer is found and what it assumes, in a paragraph for reports."""
     units: ClassVar[dict[str, str]] = {}
     """Of names in the summary that do not tell their own. `PART.NAME` is for one part of it."""
+    reporting: ClassVar[Reporting] = Reporting()
+    """The standards and formulas that a report cites, and the headings of its figures."""
     params_model: ClassVar[type[Model]]
     summary_model: ClassVar[type[Model]]
     example: ClassVar[dict[str, Any]]
@@ -66,7 +69,7 @@ class Analysis(ABC, Generic[ParamsT]):
     @classmethod
     def description(cls) -> Description:
         """What a report says of this kind."""
-        return Description(cls.title, cls.method, cls.units)
+        return Description(cls.title, cls.method, cls.units, reporting=cls.reporting, params_model=cls.params_model)
 
     @classmethod
     @cache

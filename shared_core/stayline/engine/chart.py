@@ -95,14 +95,22 @@ class Chart:
             encoding["order"] = {"value": None}
         self._layers.append({"data": {"values": rows}, "mark": {"clip": True, **mark}, "encoding": encoding})
 
-    def spec(self) -> Spec:
-        """The figure as a Vega-Lite specification."""
+    def remark(self, text: str) -> None:
+        """Say across the middle of the plot why a curve is missing from it."""
+        mark = {"type": "text", "text": text, "fontSize": 13, "color": BLACK, "x": {"expr": "width / 2"}}
+        self._layers.append({"data": {"values": [{}]}, "mark": mark | {"y": {"expr": "height / 2"}}})
+
+    def spec(self, if_empty: str = "There is nothing to draw") -> Spec:
+        """The figure as a Vega-Lite specification. With no marks, it is a low frame that says `if_empty`."""
+        if not self._layers and self._x:
+            self.remark(if_empty)
+        is_only_words = bool(self._x) and not self._colours
         legend = {"orient": "bottom", "columns": 4, "title": None, "symbolType": "square", "labelLimit": 300}
         return {
             "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
             "title": self._title,
             "width": 620,
-            "height": 380,
+            "height": 60 if is_only_words else 380,
             "layer": self._layers or [{"data": {"values": []}, "mark": "point"}],
             "config": {
                 "range": {"category": list(self._colours.values()) or [BLACK]},

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -15,7 +16,7 @@ from stayline.reports.description import Description
 from stayline.reports.signatories import Signatories
 
 if TYPE_CHECKING:
-    from stayline.reports.report import Report
+    from stayline.reports.report import Report, Source
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Result:
     """What was converted, checked or passed over without harm."""
     job: str | None = field(repr=False, default=None, compare=False)
     """The job's id, if a service computed it."""
+    _earlier: Mapping[str, "Result"] = field(repr=False, default_factory=dict, compare=False)
+    """The results that it was computed from in this process, by the parameters that took them."""
 
     _description: ClassVar[Description | None] = None
 
@@ -100,7 +103,29 @@ class Result:
 
         signatories = parse(Signatories, {"project": project, "author": author, "checked_by": checked_by})
         record = {"Job": self.job} if self.job else {}
-        return Report.of(self.as_json(), self._description, record, signatories=signatories)
+        sources = list(self._sources())
+        return Report.of(self.as_json(), self._description, record, "", sources, signatories, self._titles())
+
+    def _titles(self) -> dict[str, str]:
+        return {parameter: result._title() for parameter, result in self._earlier.items()}
+
+    def _title(self) -> str:
+        title = self._description.title if self._description else self.kind
+        return f"{title}, {self.job}" if self.job else f"Result of: {title}"
+
+    def _sources(self) -> Iterator["Source"]:
+        """Each earlier result once, however many parameters take it, and however far back it lies."""
+        from stayline.reports.report import Source
+
+        seen = set()
+        waiting = list(self._earlier.values())
+        while waiting:
+            result = waiting.pop(0)
+            if id(result) not in seen:
+                seen.add(id(result))
+                waiting += result._earlier.values()
+                description = result._description or Description(result.kind)
+                yield Source.of(result._title(), result.as_json(), description, result._titles())
 
     def _repr_html_(self) -> str:
         from stayline.reports.report import notebook_view

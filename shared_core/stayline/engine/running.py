@@ -55,7 +55,10 @@ def _run_here(analysis_class: type[Analysis[Any]], params: Mapping[str, Any], on
                 on_progress((index + 1) / analysis.shards)
 
     record = provenance.record(analysis_class.kind, parsed.model_dump(mode="json"), sources)
-    return replace(analysis.result(parts()), provenance=record.model_dump(mode="json"))
+    earlier = {path: request.results[given.job] for path, given in references(parsed) if isinstance(given, JobRef)}
+    # A structure's earlier assessment is compared with, and is no source.
+    earlier.pop("earlier", None)
+    return replace(analysis.result(parts()), provenance=record.model_dump(mode="json"), _earlier=earlier)
 
 
 class _LocalInputs(Inputs):

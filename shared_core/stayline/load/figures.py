@@ -12,6 +12,7 @@ _MOST_STEPS = 300
 _MOST_STRETCHES = 600
 """Of a long curve: about one for each pixel."""
 _MOST_BARS = 20
+_NO_CYCLES = "The load has no cycles"
 
 
 def _range_title(unit: str) -> str:
@@ -42,11 +43,13 @@ def spectrum_figure(
     chart.line("Cycles at or above the range", exceeded, stress, BLUE, interpolate="step-before")
     if curve:
         chart.line(*curve, VERMILION)
-    return chart.spec()
+    return chart.spec(_NO_CYCLES)
 
 
 def matrix_figure(matrix: pa.Table, subtitle: str, unit: str) -> Spec:
     """The cycles in each cell of range and mean, shaded on a logarithmic scale."""
+    if not len(matrix):
+        return Chart("Range-mean matrix", axis("Mean"), axis("Range"), subtitle).spec(_NO_CYCLES)
     spec = Chart("Range-mean matrix", {}, {}, subtitle).spec()
     shade = {"field": "cycles", "type": "quantitative", "scale": {"type": "log", "scheme": "viridis"}}
     encoding = {

@@ -53,6 +53,8 @@ def life_figure(cdf: pa.Table, subtitle: str) -> Spec:
     if "low" in cdf.column_names:
         for edge in ("low", "high"):
             chart.line("95% sampling interval", cycles, cdf[edge], BLACK, dashed=True)
+    if not cdf["probability"].to_numpy().any():
+        chart.remark("This load causes no failure")
     return chart.spec()
 
 
@@ -67,6 +69,8 @@ def damage_figure(ages: Ints, states: Floats, subtitle: str) -> Spec:
     chart.band("5% to 95%", ages, p05, p95, SKY)
     chart.band("25% to 75%", ages, p25, p75, BLUE)
     chart.line("Median", ages, p50, BLACK)
+    if (states == states[0]).all():
+        chart.remark("The damage does not grow")
     return chart.spec()
 
 

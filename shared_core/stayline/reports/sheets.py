@@ -1,14 +1,16 @@
 """Any summary or set of parameters as a few small tables of text."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
-from stayline.core.words import label, number, sentences, unit_of
+from stayline.core.words import LEAST_STATED, label, number, sentences, unit_of
 from stayline.reports import doubts, service
 from stayline.reports.description import Description
+from stayline.reports.labels import COMMON
 
 MOST_ROWS = 50
 _MOST_IN_A_CELL = 12
@@ -20,7 +22,12 @@ _UNBOUNDED = re.compile(
     r"(remaining_)?(cycles|years)|repeats|\w+_(life|bound)|return_period|value|safety_index|on_curve"
     r"|predictive(_years)?|confidence_bound_years|code_remaining_years|years_to_target"
 )
-_PROBABILITY = re.compile(r"(\w+_)?probability(_bound)?|predictive|confidence_bound|safety_index|never_fails")
+_PROBABILITY = re.compile(
+    r"(\w+_)?probability(_bound)?|predictive|confidence_bound|safety_index|never_fails"
+    r"|risk|form|breitung|hohenbichler|(\w+_)?p_value|probability_of_so_few|weight|chance"
+)
+_OF_A_PROBABILITY = ("interval", "bounds", "envelope", "risk_interval", "never_fails_interval")
+_HIGHEST_INDEX = -NormalDist().inv_cdf(LEAST_STATED)
 
 
 class Figure(str):
@@ -54,17 +61,18 @@ def described(summary: Mapping[str, Any], description: Description | None) -> li
         return of_summary(summary, {})
     if description.result_sheets:
         return description.result_sheets(summary)
-    return of_summary(summary, description.units, description.least_probability)
+    return of_summary(summary, description.units, description.reporting.labels)
 
 
-def of_summary(summary: Mapping[str, Any], units: Mapping[str, str], least_probability: float = 0.0) -> list[Sheet]:
+def of_summary(
+    summary: Mapping[str, Any], units: Mapping[str, str], labels: Mapping[str, str] | None = None
+) -> list[Sheet]:
     """A result's summary, rounded for reading. The other arguments are those of its `Description`."""
     writer = _Writer(
         units,
         is_exact=False,
         confidence=summary.get("confidence"),
-        headings=service.verdict_labels(summary),
-        least_probability=least_probability,
+        labels={**(labels or {}), **service.verdict_labels(summary)},
     )
     if summary.get("service"):
         return _in_service(summary, writer)
@@ -86,14 +94,14 @@ def _in_service(summary: Mapping[str, Any], writer: "_Writer") -> list[Sheet]:
 
 def _as_an_ensemble(found: list[Sheet]) -> list[Sheet]:
     """An ensemble's `field` is one among many, so it goes last and says so."""
-    others = [sheet for sheet in found if sheet.title != "Field"]
-    fields = [sheet for sheet in found if sheet.title == "Field"]
+    others = [sheet for sheet in found if sheet.title != COMMON[".field"]]
+    fields = [sheet for sheet in found if sheet.title == COMMON[".field"]]
     return others + [replace(sheet, title="Likeliest field", note=doubts.LIKELIEST_FIELD) for sheet in fields]
 
 
-def of_params(params: Mapping[str, Any]) -> list[Sheet]:
+def of_params(params: Mapping[str, Any], labels: Mapping[str, str] | None = None) -> list[Sheet]:
     """A request's parameters, with every digit kept."""
-    return list(_Writer({}, is_exact=True).sheets(params, "", ""))
+    return list(_Writer({}, is_exact=True, labels=labels).sheets(params, "", ""))
 
 
 class _Writer:
@@ -105,12 +113,10 @@ class _Writer:
         *,
         is_exact: bool,
         confidence: float | None = None,
-        headings: Mapping[str, str] | None = None,
-        least_probability: float = 0.0,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         self._units = units
-        self._headings = headings or {}
-        self._least_probability = least_probability
+        self._labels = labels or {}
         self._is_exact = is_exact
         self._confidence = confidence
         self._explained: set[str] = set()
@@ -134,7 +140,7 @@ class _Writer:
         rows = [
             [
                 self._label(key, "service", listed),
-                *("" if case.get(key) is None else self._text(case[key], key) for case in listed),
+                *("" if case.get(key) is None else self._cell(case, key) for case in listed),
             ]
             for key in keys
         ]
@@ -149,10 +155,13 @@ class _Writer:
             key for key in parts if not {"job", "dataset"} & set(shown[key] if isinstance(shown[key], Mapping) else ())
         ]
         if keys := doubts.in_order([key for key in shown if key not in parts]):
-            facts = [[names[key], self._text(shown[key], key)] for key in keys]
+            if name.endswith("intervals"):
+                facts = [[names[key], self._text(shown[key], f"{key}_interval")] for key in keys]
+            else:
+                facts = [[names[key], self._cell(shown, key)] for key in keys]
             yield Sheet(title, [], facts, "" if name in _NAMED else self._legend(keys, name))
         for key in parts:
-            own = names[key] if name in _NAMED or not title else names[key].lower()
+            own = names[key] if name in _NAMED or not title else _in_lower_case(names[key])
             yield from self.sheets(shown[key], "" if name in _NAMED else key, f"{title}: {own}" if title else own)
 
     def _table(self, within: str, title: str, rows: list[Mapping[str, Any]], names: list[str] | None) -> Sheet:
@@ -165,7 +174,7 @@ class _Writer:
         columns = [["", *names[:MOST_ROWS]]] if names else []
         keys = doubts.in_order(sorted(keys, key=lambda key: key != "name"))
         for key in keys:
-            cells = [self._text(row[key], key) if key in row and self._applies(key, row[key]) else "" for row in listed]
+            cells = [self._cell(row, key) if key in row and self._applies(key, row[key]) else "" for row in listed]
             columns.append([self._label(key, within, listed), *cells])
         # A few rows of many figures fit a page better on their side.
         is_wide = len(columns) > _MOST_ACROSS > len(listed)
@@ -185,20 +194,30 @@ class _Writer:
         """Where the rows of a summary have a `unit`, it takes the place of MPa."""
         own = self._units.get(f"{within}.{key}")
         known_units = self._units if own is None else {key: own}
-        text = label(key, known_units)
-        if self._is_exact:
-            return text
-        if key in self._headings:
-            return self._headings[key]
-        if heading := doubts.label_of(key, within, self._confidence):
+        text = _heading(COMMON, key, within) or label(key, known_units)
+        if stated := _heading(self._labels, key, within):
+            text = stated
+        elif not self._is_exact and (heading := doubts.label_of(key, within, self._confidence)):
             unit = known_units.get(key, unit_of(key))
             text = f"{heading} ({unit})" if unit and not heading.endswith(")") else heading
+        if self._is_exact:
+            return text
         units = {str(row.get("unit", "MPa")) for row in rows}
         return text.replace(" (MPa)", f" ({units.pop()})" if len(units) == 1 else "")
 
     def _applies(self, key: str, value: Any) -> bool:
         """Whether to show a value. A null is shown only where it means unbounded."""
         return value is not None or (not self._is_exact and bool(_UNBOUNDED.fullmatch(key)))
+
+    def _cell(self, row: Mapping[str, Any], key: str) -> str:
+        """One figure of a row. Where sampling found next to no failure, only its interval's upper end is known."""
+        at_most = 0.0 if self._is_exact else _unresolved_bound(row, key)
+        if not at_most:
+            return self._text(row[key], key)
+        if key == "reliability_index":
+            index = -NormalDist().inv_cdf(max(at_most, LEAST_STATED))
+            return f"above {math.floor(10 * index) / 10:g}"
+        return f"below {number(max(at_most, LEAST_STATED))}"
 
     def _text(self, value: Any, key: str) -> str:
         if isinstance(value, bool):
@@ -209,24 +228,68 @@ class _Writer:
             is_span = len(value) == 2 and (
                 key.endswith(("interval", "bounds", "envelope", "tested_stress_range")) or None in value
             )
-            if is_span and None not in value and 0 < max(value) < self._least_probability:
-                return self._text(max(value), "probability")
+            if is_span and value[0] == value[1] and not self._is_exact:
+                return self._text(value[0], "probability" if key in _OF_A_PROBABILITY else "")
+            if is_span and key in _OF_A_PROBABILITY and not self._is_exact and None not in value:
+                return _span(*value)
             texts = [self._text(item, "") for item in value[: MOST_ROWS if self._is_exact else _MOST_IN_A_CELL]]
             if len(value) > len(texts):
                 texts.append(f"and {len(value) - len(texts)} more")
+            if any(isinstance(item, list) for item in value):
+                texts = [f"({text.replace('; ', ', ')})" for text in texts]
             return (" to " if is_span else "; ").join(texts)
         if isinstance(value, str):
             return value
         if self._is_exact:
             if value is None:
                 return ""
-            return str(value) if key == "seed" else Figure.of(value, f"{value:,.12g}")
-        if least := self._least_probability:
-            if _PROBABILITY.fullmatch(key) and value and value < least:
-                return f"below {number(least)}"
-            if key.endswith("reliability_index") and value > (highest := -NormalDist().inv_cdf(least)):
-                return f"above {highest:.0f}"
-        return number(value) if value is None else Figure.of(value, number(value))
+            return str(value) if key == "seed" else Figure.of(value, _exact(value))
+        return number(value) if value is None else Figure.of(value, _rounded(value, key))
+
+
+def _heading(labels: Mapping[str, str], key: str, within: str) -> str | None:
+    return labels.get(f"{within}.{key}") or labels.get(key)
+
+
+def _unresolved_bound(row: Mapping[str, Any], key: str) -> float:
+    """The upper end of a sampled probability's interval if the estimate is next to nothing, and otherwise 0."""
+    if key == "risk":
+        estimate, interval = row[key], row.get("risk_interval")
+    elif key in ("probability", "failure_probability", "reliability_index"):
+        estimate, interval = row.get("probability", row.get("failure_probability")), row.get("interval")
+    else:
+        return 0.0
+    if not (isinstance(estimate, float | int) and isinstance(interval, list) and interval[1]):
+        return 0.0
+    return interval[1] if estimate < LEAST_STATED and interval[1] < 1 else 0.0
+
+
+def _exact(value: float) -> str:
+    """Four digits have no separator, since they may be a year."""
+    return f"{value:,.12g}" if abs(value) >= 10_000 else f"{value:.12g}"
+
+
+def _rounded(value: float, key: str) -> str:
+    """No input is known so far into its tail that the digits of a smaller probability would mean anything."""
+    if _PROBABILITY.fullmatch(key) and 0 < value < LEAST_STATED:
+        return f"below {number(LEAST_STATED)}"
+    if key.endswith("reliability_index") and value > _HIGHEST_INDEX:
+        return f"above {_HIGHEST_INDEX:.0f}"
+    if key == "return_period" and value > 1 / LEAST_STATED:
+        return f"above {number(1 / LEAST_STATED)}"
+    return number(value)
+
+
+def _span(low: float, high: float) -> str:
+    """An interval that may be a probability's. Those of lives and stresses never come so low."""
+    if 0 < high < LEAST_STATED:
+        return _rounded(high, "probability")
+    return f"{_rounded(low, 'probability')} to {number(high)}"
+
+
+def _in_lower_case(heading: str) -> str:
+    """For the middle of a title. Symbols and units keep their case."""
+    return heading[:1].lower() + heading[1:] if heading[1:2].islower() else heading
 
 
 def _is_table(value: Any) -> bool:

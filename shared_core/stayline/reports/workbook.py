@@ -34,10 +34,12 @@ def _front_page(report: Report) -> Rows:
     yield "title", [report.title]
     facts = [
         *report.heading.rows,
+        *report.signatures.rows,
         ["Answer", report.answer],
         *(["Warning", warning["message"]] for warning in report.warnings),
         *(["Note", note] for note in report.notes),
         ["Method", report.method],
+        *([subject, f"{text}. Source: {source}" if source else text] for subject, text, source in report.formulas.rows),
         *report.provenance.rows,
     ]
     for fact in facts:

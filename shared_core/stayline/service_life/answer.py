@@ -86,8 +86,6 @@ def _probability(state: ServiceState) -> str:
         index = state.predictive_reliability_index
     elif state.interval and not probability and state.interval[1] >= SMALLEST_PROBABILITY:
         return sampled_chance(probability, state.interval[1])
-    if probability > _ALL_BUT_CERTAIN:
-        return f"above {chance(_ALL_BUT_CERTAIN)}"
-    if index is None or probability < SMALLEST_PROBABILITY:
+    if index is None or not SMALLEST_PROBABILITY <= probability <= _ALL_BUT_CERTAIN:
         return stated_chance(probability)
     return f"{chance(probability)} (reliability index {index:.2f})"

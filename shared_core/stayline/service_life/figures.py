@@ -66,9 +66,6 @@ def reliability_figure(table: pa.Table, service: ServiceSummary | None, confiden
     target = service.target_index if service else None
     lowest = np.nanmin([_HIGHEST_INDEX - 3, np.inf if target is None else target, *np.concatenate([*curves.values()])])
     span = np.array([max(np.floor(lowest - 0.2), _LOWEST_INDEX), _HIGHEST_INDEX])
-    if not any((indices <= _HIGHEST_INDEX).any() for indices in curves.values()):
-        is_certain = table["probability"].to_numpy().min() > 0.5
-        caption += "; failure is certain throughout" if is_certain else "; the index is off the scale throughout"
     title = "Age (years)" if table.column_names[0] == "years" else "Repeats of the load"
     x = axis(title, span=(0, ages[-1]))
     y = axis("Reliability index, cumulative from new", span=span.tolist())
@@ -76,6 +73,11 @@ def reliability_figure(table: pa.Table, service: ServiceSummary | None, confiden
     for name, indices in curves.items():
         label, colour = styles[name]
         chart.line(label, ages, indices, colour)
+    if not any((indices <= _HIGHEST_INDEX).any() for indices in curves.values()):
+        is_certain = table["probability"].to_numpy().min() > 0.5
+        chart.remark(
+            "Failure is certain throughout" if is_certain else "The estimate stays above this scale throughout"
+        )
     if service is None:
         return chart.spec()
     if target is not None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow as pa
 
+from stayline.core.words import LEAST_STATED, number, sampled_chance
 from stayline.engine.chart import BLACK, BLUE, SKY, Chart, Spec, axis, log_span
 
 _MOST_BARS = 20
@@ -27,7 +28,10 @@ def service_life_figure(life: pa.Table) -> Spec:
     last_year_shown = max(year[-1], 2)  # A lone year stands in the middle.
     x = axis("Years of service", span=(0, last_year_shown), tickMinStep=1)
     y = axis("Risk: probability of a failure so far", log=True, span=(floor, top))
-    chart = Chart("Risk over the service life", x, y, f"{risk[-1]:.3g} by year {year[-1]}")
+    reached = sampled_chance(risk[-1], high[-1]).capitalize()
+    chart = Chart("Risk over the service life", x, y, f"{reached} by year {year[-1]}")
+    if max(risk[-1], high[-1]) < LEAST_STATED:
+        return chart.spec(f"The risk stays below {number(LEAST_STATED)} throughout")
     if len(year) > 1:
         chart.band("95% sampling interval", year, np.maximum(low, floor), high, SKY)
         chart.line("Risk", year, risk, BLUE)
@@ -81,7 +85,7 @@ def matrix_figure(matrix: pa.Table, subtitle: str) -> Spec:
 
 
 def _reliability_label(value: float) -> str:
-    return f"1 - {1 - value:.1e}" if 0.999 < value < 1 else f"{value:.3f}"
+    return f"1 - {1 - value:.1e}" if 0.999 < value < 1 - LEAST_STATED else f"{value:.3f}"
 
 
 def _with_categories(title: str, subtitle: str, rows: list[Spec], layers: list[Spec], height: int) -> Spec:

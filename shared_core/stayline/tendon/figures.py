@@ -9,7 +9,8 @@ from stayline.core.words import chance
 from stayline.engine.chart import BLACK, BLUE, GREY, PALETTE, SKY, VERMILION, Chart, Spec, axis, log_span
 from stayline.numerics.hazard import Floats
 
-NEVER = "The tendon is not expected to fail under this load"
+NEVER = "The life is unbounded: the tendon is not expected to fail under this load"
+NO_BREAKS = "No further wire is expected to break under this load"
 _MOST_MARKED_BREAKS = 50
 """With more breaks than this, their markers would run together, and only the line is drawn."""
 _WIDEST_SPAN = 1000
@@ -27,13 +28,13 @@ def life_figure(cdf: pa.Table, subtitle: str) -> Spec:
     exact_bounds = (column["cycles_lower_bound"], column["cycles_upper_bound"])
     x = axis("Cycles", log=True, span=log_span(cycles, confidence_bound, *exact_bounds))
     y = axis("Probability of failure", log=True, span=(floor, 1.3))
-    chart = Chart("Tendon life", x, y, subtitle if len(cdf) else NEVER)
+    chart = Chart("Tendon life", x, y, subtitle)
     chart.line("Simulated", cycles, probability, BLUE)
     chart.band("95% sampling interval", cycles, np.maximum(column["low"], floor), column["high"], SKY)
     for bound in exact_bounds:
         chart.line("Exact bracket", bound, probability, GREY, dashed=True)
     chart.line("Confidence bound from the tests", confidence_bound, probability, VERMILION)
-    return chart.spec()
+    return chart.spec(NEVER)
 
 
 def posterior_life_figure(cdf: pa.Table, confidence: float, subtitle: str) -> Spec:
@@ -46,10 +47,10 @@ def posterior_life_figure(cdf: pa.Table, confidence: float, subtitle: str) -> Sp
     }
     x = axis("Cycles", log=True, span=_span_of_most([cycles for cycles, _ in curves.values()]))
     y = axis("Probability of failure", log=True, span=(probability.min(initial=0.5) / 2, 1.3))
-    chart = Chart("Tendon life", x, y, subtitle if len(cdf) else NEVER)
+    chart = Chart("Tendon life", x, y, subtitle)
     for label, (cycles, colour) in curves.items():
         chart.line(label, cycles, probability, colour, dashed=colour == BLACK)
-    return chart.spec()
+    return chart.spec(NEVER)
 
 
 def _span_of_most(curves: list[Floats]) -> tuple[float, float]:
@@ -63,7 +64,7 @@ def breaks_figure(breaks: pa.Table, recorded: Floats, subtitle: str, *, is_predi
     number, early, median, late = (breaks[name].to_numpy() for name in ("break", "p05", "p50", "p95"))
     x = axis("Wires broken", tickMinStep=1)
     y = axis("Cycles", log=True, span=log_span(early, median, late, recorded))
-    chart = Chart("Sequence of wire breaks", x, y, subtitle if np.isfinite(early).any() else NEVER)
+    chart = Chart("Sequence of wire breaks", x, y, subtitle)
     chart.line("Median", number, median, BLUE)
     if len(number) <= _MOST_MARKED_BREAKS:
         chart.points("Median", number, median, BLUE)
@@ -74,7 +75,9 @@ def breaks_figure(breaks: pa.Table, recorded: Floats, subtitle: str, *, is_predi
         chart.points(band, number, early, SKY)
         chart.points(band, number, late, SKY)
     chart.points("Recorded", np.arange(len(recorded)) + 1, recorded, BLACK)
-    return chart.spec()
+    if len(recorded) and not np.isfinite(early).any():
+        chart.remark(NO_BREAKS)
+    return chart.spec(NO_BREAKS)
 
 
 def endurance_figure(curves: pa.Table, cycles: float, design_stresses: list[float], subtitle: str) -> Spec:

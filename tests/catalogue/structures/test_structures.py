@@ -199,10 +199,13 @@ def test_the_commands_take_a_sheet_to_a_report_and_back(client, tmp_path):
     members = client.structure("typed")["settings"]["members"]
     event = run("event", "typed", "repair", "2024-01-01", "--member", "W1", "remark=1").strip()
     run("export", "typed", tmp_path / "again.csv")
-    run("set", "typed", "--table", tmp_path / "again.csv", "notice_years=1")
+    run("export", "typed", tmp_path / "again.xlsx")
+    assert (tmp_path / "again.csv").read_text().startswith('"name"')
+    run("set", "typed", "--table", tmp_path / "again.xlsx", "notice_years=1")
     assert client.structure("typed")["settings"]["members"] == members
-    run("report", "typed", "--out", tmp_path / "report.html")
-    assert "Inspection dates" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    run("report", "typed", "--out", tmp_path / "report.html", "--author", "A. Author")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("Inspection dates", "A. Author", "EN 1993-1-9:2005"))
     run("withdraw", "typed", event)
     assert ("W1" in run("assess", "typed"), "repair" in run("events", "typed"), "typed" in run("list")) == (True,) * 3
     assert "due" in run("history", "typed", "--member", "W1")

@@ -10,7 +10,7 @@ import pytest
 import stayline
 from stayline.core import provenance
 
-WITHOUT_EFFECT = {"jinja2", "psutil", "rich", "stayline", "vl_convert", "xlsxwriter"}
+WITHOUT_EFFECT = {"jinja2", "markupsafe", "psutil", "rich", "stayline", "vl_convert", "xlsxwriter"}
 """Modules that only lay out a finished result, or watch a process."""
 
 

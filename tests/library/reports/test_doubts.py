@@ -24,7 +24,7 @@ def test_the_bound_stands_beside_the_estimate_and_the_sampling_error_last(fit):
     result = tendon.life(field=fit, confidence=0.9, at_cycles=[200_000], **CABLE)
     sheets = sheets_of(result)
     assert sheets["Life"].columns == [
-        "Probability",
+        "Probability of failure",
         "Cycles",
         "90% confidence bound (cycles)",
         "Predictive (cycles)",
@@ -32,7 +32,7 @@ def test_the_bound_stands_beside_the_estimate_and_the_sampling_error_last(fit):
     ]
     life = result.life[0]
     assert sheets["Life"].rows[0][1:4] == [f"{it:,.0f}" for it in (life.cycles, life.confidence_bound, life.predictive)]
-    assert sheets["Failure"].columns[1:4] == ["Probability", "90% confidence bound", "Predictive"]
+    assert sheets["Failure"].columns[1:4] == ["Probability of failure", "90% confidence bound", "Predictive"]
     assert [title for title, sheet in sheets.items() if sheet.is_leading] == ["Life", "Failure"]
     assert "Sampling error alone" in result._repr_html_().partition("<details>")[0]
 

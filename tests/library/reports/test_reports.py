@@ -55,7 +55,10 @@ def test_every_kind_has_a_report_and_help_for_each_parameter(kind):
     result = stayline.run(kind, ANALYSES[kind].example)
     report = Report.of(result.as_json(), ANALYSES[kind].description(), {})
     assert all(len(row) == len(sheet.columns or "ab") for sheet in report.results + report.inputs for row in sheet.rows)
-    assert all([report.answer, report.method, report.results])
+    assert all([report.answer, report.method, report.results, report.formulas.rows])
+    assert any(source for _, _, source in report.formulas.rows)
+    subtitles = [str(figure["title"].get("subtitle")) for figure in result.figures.values()]
+    assert not re.search(r"\de-(1[3-9]|[2-9]\d|\d{3})", " ".join([result.answer, *subtitles]))
     properties = ANALYSES[kind].params_model.model_json_schema()["properties"]
     assert [name for name, schema in properties.items() if "description" not in schema] == []
 

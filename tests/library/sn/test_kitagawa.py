@@ -53,7 +53,7 @@ def test_a_crack_above_the_threshold_is_certain_to_fail_and_says_why():
     (row,) = result.failure
     assert (row.probability, row.plain_stress_range, row.reliability_index) == (1, None, None)
     assert codes(result) == ["above_threshold"]
-    assert result.answer.endswith("is above the threshold, and grows.")
+    assert result.answer.partition(" For ")[0].endswith("is above the threshold, and grows.")
 
 
 def test_an_ensembles_bound_on_a_crack_is_that_of_its_curve():

@@ -8,6 +8,7 @@ from stayline.structure.analyses.members import Member
 from stayline.structure.analyses.spreadsheet import table_of
 from stayline.tables.export import as_csv
 from stayline.tables.sources import MemorySource
+from stayline.tables.xlsx import as_xlsx
 from tests.library.structure.test_assess import CRACKED, DETAIL, LINE, STAY, WIRE
 
 
@@ -66,7 +67,8 @@ def test_rows_without_a_number_are_members_too(tmp_path, form):
     assert (found.members["S1"]["tendon"], found.warnings) == ({"wires": 100, "length_m": 20}, [])
 
 
-def test_what_is_exported_is_read_back_the_same(read):
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_what_is_exported_is_read_back_the_same(tmp_path, form):
     given = {
         "=S1.1": STAY | {"tendon": STAY["tendon"] | {"break_years": []}, "installed": "1999-12-31"},
         "007": CRACKED | {"remark": "-2 m, by the pier"},
@@ -76,7 +78,9 @@ def test_what_is_exported_is_read_back_the_same(read):
         "G": CRACKED | {"crack": CRACKED["crack"] | {"initial_m": 1e-3, "inspections": [{"years": 2, "found": True}]}},
     }
     members = {name: Member.model_validate(member) for name, member in given.items()}
-    found = read(b"".join(as_csv(MemorySource(table_of(members)))).decode())
+    source = MemorySource(table_of(members))
+    (tmp_path / "members").write_bytes(as_xlsx(source, "members") if form == "xlsx" else b"".join(as_csv(source)))
+    found = structure.read_members(tmp_path / "members")
     assert {name: Member.model_validate(member) for name, member in found.members.items()} == members
     assert found.warnings == []
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -12,12 +11,13 @@ from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.schema import Confidence, Model, Positive
 from stayline.core.warning_codes import Code
-from stayline.core.words import LEAST_STATED, about
+from stayline.core.words import about
 from stayline.damage.analyses.answer import answer
 from stayline.damage.analyses.bootstrap import with_bootstrap
 from stayline.damage.analyses.exhibits import tables_and_figures
 from stayline.damage.analyses.over_time import OverTime, repeated_as_given
 from stayline.damage.analyses.posterior import PosteriorAssessment
+from stayline.damage.analyses.reporting import ASSESS
 from stayline.damage.analyses.traffic import traffic_of
 from stayline.damage.model.assessment import Assessment
 from stayline.damage.model.options import Questions
@@ -30,7 +30,6 @@ from stayline.load.model.blocks import MOST_ORDERED, Blocks
 from stayline.load.model.conversion import ToStress
 from stayline.load.model.spectra import Origin
 from stayline.load.model.tally import Counting
-from stayline.reports.description import Description
 from stayline.service_life.model.life import ServiceLife
 from stayline.service_life.model.uncertainty import ModelUncertainty
 from stayline.service_life.params import Service
@@ -133,6 +132,7 @@ class DamageAssess(Analysis[DamageParams]):
     units |= dict.fromkeys(
         ("life.confidence_bound", "life.predictive", "models.value", "models.confidence_bound"), "cycles"
     )
+    reporting = ASSESS
     params_model = DamageParams
     summary_model = DamageSummary
     example = {
@@ -145,10 +145,6 @@ class DamageAssess(Analysis[DamageParams]):
 
     life: ServiceLife | None = None
     """After `finish`, with a `service` and a field with scatter: the life in years, to be asked at any age."""
-
-    @classmethod
-    def description(cls) -> Description:
-        return replace(super().description(), least_probability=LEAST_STATED)
 
     def prepare(self) -> None:
         params = self.params
@@ -184,6 +180,8 @@ class DamageAssess(Analysis[DamageParams]):
         else:
             once = with_bootstrap(once, assessment, over_time, params.field, params.confidence, self.inputs)
         summary = over_time.summary(once) if over_time else once
+        if not params.field:
+            summary = summary.model_copy(update={"channel_field": field})
         warnings += over_time.doubts(once, summary) if over_time else assessment.doubts(summary)
         self._unused = assessment.unused() | ({} if summary.confidence else {"confidence": NO_POSTERIOR})
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from scipy import special
 
-from stayline.core.words import LEAST_STATED, about, stated_chance
+from stayline.core.words import about, chance, duration, number, stated_chance
 from stayline.damage.analyses.over_time import OverTime
 from stayline.damage.analyses.posterior import PosteriorAssessment
 from stayline.damage.figures import bands_figure, code_sum_figure, growth_figure, posterior_growth_figure
@@ -34,17 +34,14 @@ _GROWTH_SCORES = np.linspace(-6, 2.4, 43)
 def tables_and_figures(
     assessment: Assessment, blocks: Blocks, summary: DamageSummary, over_time: OverTime | None, *, has_shear: bool
 ) -> tuple[dict[str, pa.Table], dict[str, Spec]]:
-    caption = f"Miner sum {summary.miner:.3g}"
-    if summary.service:
-        caption += " for one repeat of today's load"
-    if summary.from_likeliest_field:
-        caption += " by the ensemble's likeliest field alone"
+    scope = "; by the ensemble's likeliest field alone" if summary.from_likeliest_field else ""
     if has_shear:
-        caption += "; normal stress only is drawn"
+        scope += "; normal stress only is drawn"
+    caption = _sum_in_words(summary) + scope
     tables = {"bands": _bands(assessment)}
     figures = {
         "spectrum": spectrum_figure(blocks.stress, blocks.cycles, caption, _reference_curve(assessment)),
-        "bands": bands_figure(tables["bands"], caption),
+        "bands": bands_figure(tables["bands"], f"Shares of the sum on the reference curve{scope}"),
     }
     if over_time:
         return _with_reliability(tables, figures, summary, over_time)
@@ -55,14 +52,23 @@ def tables_and_figures(
     growth = _growth(assessment)
     if len(growth):
         age = assessment.years or blocks.total_cycles
-        caption = f"{_stated(summary.failure_probability or 0)} now"
+        caption = f"{stated_chance(summary.failure_probability or 0).capitalize()} {_period(summary)}, unfactored"
         tables["growth"] = growth
         figures["growth"] = growth_figure(growth, age, summary.admissible_probability, caption)
     return tables, figures
 
 
-def _stated(probability: float) -> str:
-    return f"{probability:.3g}" if probability >= LEAST_STATED else stated_chance(probability).capitalize()
+def _period(summary: DamageSummary) -> str:
+    return f"over {duration(summary.duration_years)}" if summary.duration_years else "for the load applied once"
+
+
+def _sum_in_words(summary: DamageSummary) -> str:
+    """The sum that the answer quotes, if it quotes one. The summary has two, and a service has others."""
+    if summary.service:
+        return "One repeat of today's load, drawn with no partial factor"
+    if summary.code_miner is not None:
+        return f"The code's sum is {number(summary.code_miner)} {_period(summary)}; drawn with no partial factor"
+    return f"Miner's sum on the reference curve is {about(summary.miner)} {_period(summary)}"
 
 
 def _with_reliability(
@@ -73,7 +79,7 @@ def _with_reliability(
     leading = {}
     if service:
         horizon = horizon_of(service)
-        caption = f"{about(service.repeats_per_year)} repeats of the load a year today"
+        caption = f"Repeats of the load a year, today: {about(service.repeats_per_year)}"
     else:
         # Without a service, a load of no known duration counts as a year.
         lives = [life.years or life.repeats for life in summary.life if life.repeats]
@@ -108,7 +114,7 @@ def _reference_curve(assessment: Assessment) -> tuple[str, Any, Any]:
     lives = _DRAWN_LIVES
     if assessment.has_scatter:
         share = assessment.reference_probability
-        return f"S-N curve for {share:.3g}", lives, field.stress(share, lives)
+        return f"S-N curve for {chance(share)} failed", lives, field.stress(share, lives)
     # Any scatter will do: it leaves the stated curve, which is the one drawn, where it is.
     with_scatter = field.model_copy(update={"sigma_log10": 0.1})
     return "S-N curve", lives, with_scatter.stress(assessment.reference_probability, lives)
@@ -139,7 +145,7 @@ def _with_posterior(
     columns = {"repeats": median, name: median * age, "probability": probabilities}
     columns |= {f"{name}_confidence_bound": bound * age, f"{name}_predictive": predictive * age}
     growth = pa.table(columns).filter(is_reached)
-    caption = f"{_stated(summary.predictive or 0)} now, over all the models"
+    caption = f"{stated_chance(summary.predictive or 0).capitalize()} {_period(summary)}, over all the models"
     leading = {"growth": posterior_growth_figure(growth, age, summary.admissible_probability, confidence, caption)}
     lives = assessment.rules.repeats.times(age)
     if any(model.confidence_bound for model in summary.models):

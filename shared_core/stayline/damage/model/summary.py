@@ -3,6 +3,7 @@
 from stayline.core.schema import Model, Sparse, Unbounded
 from stayline.service_life.summary import ServiceSummary
 from stayline.sn.fields.code_curve import CodeCurve
+from stayline.sn.fields.models import AnyField
 
 
 class DamageLife(Sparse):
@@ -163,6 +164,8 @@ class DamageSummary(Sparse):
     """With a `service`, the sums and probabilities now and at the end of the design life, and the verdicts."""
     curve: NamedCurve | None = None
     """The standard and its edition, for a field of the model `code`."""
+    channel_field: AnyField | None = None
+    """The S-N field, if none was given and it is the live channel's own."""
     cycles: float
     """The number of cycles in the spectrum."""
     max_range: float

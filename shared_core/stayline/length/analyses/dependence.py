@@ -14,9 +14,10 @@ from stayline.core.errors import FitError
 from stayline.core.notices import Notice
 from stayline.core.schema import Count, Length, Model
 from stayline.core.warning_codes import Code
-from stayline.core.words import about
+from stayline.core.words import LEAST_STATED, about, stated_chance
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import Table
+from stayline.length.analyses.reporting import DEPENDENCE
 from stayline.length.figures import correlation_figure
 from stayline.length.model import identification
 from stayline.length.model.arma import Arma
@@ -92,6 +93,7 @@ class LengthDependence(Analysis[LengthDependenceParams]):
         "is chosen. Ljung and Box's test is applied to the pieces, and to what the process leaves unexplained."
     )
     units = {"mean": "MPa", "sd": "MPa"}
+    reporting = DEPENDENCE
     params_model = LengthDependenceParams
     summary_model = LengthDependenceSummary
     example = {"data": {"columns": examples.synthetic_consecutive_pieces()}, "max_order": 1}
@@ -160,4 +162,6 @@ def _warnings(summary: LengthDependenceSummary) -> Iterator[Notice]:
 def _answer(summary: LengthDependenceSummary) -> str:
     verdict = "show no clear dependence" if summary.independent else "depend on one another"
     order = "ARMA({}, {})".format(*summary.order)
-    return f"Neighbouring pieces {verdict} (p = {about(summary.independence_p_value)}). The process is {order}."
+    p_value = summary.independence_p_value
+    stated = stated_chance(p_value) if p_value < LEAST_STATED else about(p_value)
+    return f"Neighbouring pieces {verdict}: the p-value of independence is {stated}. The process is {order}."

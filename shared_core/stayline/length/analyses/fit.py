@@ -16,6 +16,7 @@ from stayline.core.warning_codes import Code
 from stayline.core.words import about
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import Table
+from stayline.length.analyses.reporting import FIT
 from stayline.length.analyses.scaling import WeakestLink, about_scaling
 from stayline.length.figures import MOST_SEPARATE_LENGTHS, paper_figure, profile_figure
 from stayline.length.model.reference_length import ReferenceLength
@@ -95,6 +96,7 @@ class LengthFit(Analysis[LengthFitParams]):
         "by profile likelihood."
     )
     units = {"mean": "MPa", "sd": "MPa", "scale": "MPa", "reference_length_interval": "m"}
+    reporting = FIT
     params_model = LengthFitParams
     summary_model = LengthFitSummary
     example = {"data": {"columns": examples.synthetic_strengths()}}
@@ -217,7 +219,7 @@ def _law(family: Family, line: Line, length_m: float) -> NormalStrength | Weibul
 def _answer(summary: LengthFitSummary) -> str:
     law = summary.strength
     if isinstance(law, NormalStrength):
-        description = f"normal, with a mean of {about(law.mean)} MPa and a deviation of {about(law.sd)}"
+        description = f"normal, with a mean of {about(law.mean)} MPa and a deviation of {about(law.sd)} MPa"
     else:
         description = f"Weibull, with a scale of {about(law.scale)} MPa and a shape of {about(law.shape)}"
     return f"At a length of {about(law.length_m)} m, strength is {description}."

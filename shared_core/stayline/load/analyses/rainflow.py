@@ -17,6 +17,7 @@ from stayline.core.words import about
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import ChannelChoice, Table
 from stayline.load.analyses.counting import SampleRate, SignalCounting
+from stayline.load.analyses.reporting import RAINFLOW
 from stayline.load.figures import matrix_figure, spectrum_figure
 from stayline.load.model.conversion import doubt_unit
 from stayline.load.model.spectra import Origin
@@ -90,6 +91,7 @@ class Rainflow(Analysis[RainflowParams]):
         "half cycles, as in ASTM E1049, unless they are repeated or discarded. Any gate and any correction for mean "
         "stress apply to the counted cycles. A channel that no option brings to MPa is counted in its own unit."
     )
+    reporting = RAINFLOW
     params_model = RainflowParams
     summary_model = RainflowSummary
     example = {"signal": {"columns": examples.synthetic_record()}}

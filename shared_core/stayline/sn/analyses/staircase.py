@@ -16,6 +16,7 @@ from stayline.core.warning_codes import Code
 from stayline.core.words import about, chance, lifetime, sentences
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import Table
+from stayline.sn.analyses.reporting import STAIRCASE
 from stayline.sn.figures import Turns, limit_curve_figure, staircase_figure
 from stayline.sn.laboratory import staircase
 from stayline.sn.laboratory.staircase import Staircase
@@ -126,6 +127,7 @@ class SnStaircase(Analysis[StaircaseParams]):
     )
     units = {"mean": "MPa", "sd": "MPa", "standard_error": "MPa", "step": "MPa", "series_means": "MPa"}
     units |= {"first_step": "MPa", "halved_step": "MPa"}
+    reporting = STAIRCASE
     params_model = StaircaseParams
     summary_model = StaircaseSummary
     example = {
@@ -286,10 +288,9 @@ def _rule_in_words(rule: StepRule) -> str:
 
 
 def _answer(summary: StaircaseSummary, rule: StepRule) -> str:
-    share = "" if summary.probability == 0.5 else f", at which {chance(summary.probability)} fail,"
-    scatter = f", with a deviation of {about(summary.sd)}" if summary.sd else ""
+    scatter = f", with a deviation of {about(summary.sd)} MPa" if summary.sd else ""
     following = f"Test next at {about(summary.next_level)} MPa." if isinstance(summary.next_level, float) else ""
-    parts = [f"The fatigue limit{share} is {about(summary.mean)} MPa{scatter}."]
+    parts = [f"The fatigue limit, at which {chance(summary.probability)} fail, is {about(summary.mean)} MPa{scatter}."]
     if rule.is_forgiving:
         parts.append("That probability is the aim of Wetherill's forgiving rule.")
     if rule.halved_after:

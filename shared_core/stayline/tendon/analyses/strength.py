@@ -11,7 +11,7 @@ from stayline.core.notices import Notice
 from stayline.core.schema import Count, Model, Sparse, Stress
 from stayline.core.seeds import setup_stream
 from stayline.core.warning_codes import Code
-from stayline.core.words import chance, number
+from stayline.core.words import LEAST_STATED, chance, number, sampled_chance, sentences
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.chart import Spec
 from stayline.length.analyses.references import StrengthOrFit
@@ -25,6 +25,7 @@ from stayline.numerics import hazard
 from stayline.numerics.estimates import Z_95
 from stayline.numerics.hazard import Floats
 from stayline.tendon.analyses.params import MOST_WIRES, Samples, WireParams
+from stayline.tendon.analyses.reporting import STRENGTH
 from stayline.tendon.figures import distribution_figure, size_figure
 from stayline.tendon.model.bundle import Bundle
 
@@ -123,6 +124,7 @@ class TendonStrength(Analysis[TendonStrengthParams]):
         "between the wires is ignored."
     )
     units = {"value": "MPa", "difference": "MPa"}
+    reporting = STRENGTH
     params_model = TendonStrengthParams
     summary_model = TendonStrengthSummary
     example = {"strength": {"mean": 1800, "sd": 82.8, "length_m": 1}, "wires": 200, "length_m": 25, "seed": 1}
@@ -233,7 +235,13 @@ _NO_STRENGTH = Notice(
 
 
 def _answer(summary: TendonStrengthSummary) -> str:
-    rows = [(row.probability, row.value) for row in summary.strength[:2]]
-    rows += [(row.probability, row.stress) for row in summary.failure[:1]]
-    points = ", and ".join(f"{chance(probability)} at {number(stress)} MPa" for probability, stress in rows)
-    return f"The probability of rupture is {points} in each wire." if rows else "The tables give the tendon's strength."
+    """The lowest strengths that were asked for, and the probability at the greatest stress."""
+    parts = []
+    if lowest := sorted(summary.strength, key=lambda row: row.probability)[:2]:
+        points = ", and ".join(f"{chance(row.probability)} at {number(row.value)} MPa" for row in lowest)
+        parts.append(f"The probability of rupture is {points} in each wire.")
+    if summary.failure:
+        row = max(summary.failure, key=lambda row: row.stress)
+        at_most = row.interval[1] if row.interval else LEAST_STATED
+        parts.append(f"At {number(row.stress)} MPa the probability is {sampled_chance(row.probability, at_most)}.")
+    return sentences(parts) or "The tables give the tendon's strength."

@@ -15,6 +15,7 @@ from stayline.core.schema import Number, Sparse, Stress
 from stayline.core.warning_codes import Code
 from stayline.core.words import about, quoted
 from stayline.crack.analyses.fit.readings import Layout, Readings
+from stayline.crack.analyses.reporting import FIT
 from stayline.crack.figures import curves_figure, rate_figure
 from stayline.crack.model import fitting
 from stayline.crack.model.crack import Crack
@@ -98,6 +99,7 @@ class CrackFit(Analysis[CrackFitParams]):
         "There is no threshold, and the law holds for the tests' stress ratio and environment."
     )
     units = {"intensity_range": "MPa√m"}
+    reporting = FIT
     params_model = CrackFitParams
     summary_model = CrackFitSummary
     example = {"data": {"columns": synthetic_crack_growth()}, "geometry_factor": 1, "stress_range": 60}

@@ -13,6 +13,7 @@ from stayline.crack.analyses.growth import doubts, report
 from stayline.crack.analyses.growth.params import GrowthParams
 from stayline.crack.analyses.growth.reading import read_detail, read_load
 from stayline.crack.analyses.growth.summary import GrowthSummary
+from stayline.crack.analyses.reporting import GROWTH
 from stayline.crack.figures import band_figure, growth_figure, index_figure
 from stayline.crack.model.detail import Detail
 from stayline.crack.model.loading import Load
@@ -45,6 +46,7 @@ class CrackGrowth(Analysis[GrowthParams]):
         "nothing is repaired. Intervals are 95%, and cover sampling error alone: the distributions are taken as exact."
     )
     units = {"initial_intensity": "MPa√m", "toughness": "MPa√m"}
+    reporting = GROWTH
     params_model = GrowthParams
     summary_model = GrowthSummary
     example = {

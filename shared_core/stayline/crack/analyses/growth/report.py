@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from scipy import special
 
-from stayline.core.words import about, chance, lifetime, sampled_chance, sentences
+from stayline.core.words import LEAST_STATED, about, chance, duration, lifetime, sampled_chance, sentences
 from stayline.crack.analyses.growth.summary import End, Failure, Finding, GrowthSummary, Life, Planned
 from stayline.crack.model.detail import Detail
 from stayline.crack.model.geometry import SurfaceCrack
@@ -144,7 +144,18 @@ def _indices(probability: Floats) -> pa.Array:
 
 
 def answer(summary: GrowthSummary, target_index: float | None) -> str:
-    return sentences([_about_growth(summary), _about_failure(summary), _about_target(summary, target_index)])
+    """The life of the median crack comes last, since it is far longer than any that can be relied on."""
+    due = _about_target(summary, target_index) or _about_life(summary)
+    return sentences([due, _about_failure(summary), _about_growth(summary)])
+
+
+def _about_life(summary: GrowthSummary) -> str:
+    first = min(summary.life, key=lambda life: life.probability, default=None)
+    if first is None or not (first.cycles or first.years):
+        return ""
+    given = "Given the inspections, the" if summary.inspections else "The"
+    age = lifetime(first.cycles, first.years) if first.cycles else duration(first.years or 0)
+    return f"{given} probability of failure reaches {chance(first.probability)} at {age}."
 
 
 def _about_growth(summary: GrowthSummary) -> str:
@@ -166,7 +177,8 @@ def _about_failure(summary: GrowthSummary) -> str:
     age = f"{about(row.cycles)} cycles" if row.years is None else f"{about(row.years)} years"
     age = "1 year" if age == "1 years" else age
     subject = "The" if row.since_years is None else f"Given the inspections up to {about(row.since_years)} years, the"
-    index = "" if row.reliability_index is None else f", an index of {row.reliability_index:.2f}"
+    has_index = row.reliability_index is not None and row.probability >= LEAST_STATED
+    index = f", an index of {row.reliability_index:.2f}" if has_index else ""
     return f"{subject} probability of failure by {age} is {sampled_chance(row.probability, row.interval[1])}{index}."
 
 
@@ -176,7 +188,7 @@ def _about_target(summary: GrowthSummary, target_index: float | None) -> str:
     target = f"{target_index:g} ({chance(float(special.ndtr(-target_index)))})"
     if summary.years_to_target is None:
         return f"Too few of the sampled cracks ever fail for the index to fall to {target}."
-    text = f"The index falls to {target} at {about(summary.years_to_target)} years"
+    text = f"The reliability index falls to {target} at {about(summary.years_to_target)} years"
     if not summary.plan:
         return f"{text}."
     if len(summary.plan) == 1:

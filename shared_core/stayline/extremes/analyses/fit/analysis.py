@@ -19,6 +19,7 @@ from stayline.extremes.analyses.fit import notices
 from stayline.extremes.analyses.fit.params import Alternative, ExtremesParams, ExtremesSummary, Peaks, ReturnLevel
 from stayline.extremes.analyses.fit.readings import MOST_EXTREMES, read_values
 from stayline.extremes.analyses.fit.record import as_record
+from stayline.extremes.analyses.reporting import FIT
 from stayline.extremes.figures import ordinary_figure, record_figure, return_level_figure, threshold_figure
 from stayline.extremes.model import ordinary
 from stayline.extremes.model.fitting import Fit
@@ -59,6 +60,7 @@ class ExtremesFit(Analysis[ExtremesParams]):
         "unchanging. The ordinary regime has the mean and the deviation of all the readings. A list of peaks is "
         "taken to hold every storm above the threshold. A stretch in which the reading is stuck counts as a gap."
     )
+    reporting = FIT
     params_model = ExtremesParams
     summary_model = ExtremesSummary
     example = {"data": {"columns": breakwater.synthetic_wave_maxima()}, "column": "height"}

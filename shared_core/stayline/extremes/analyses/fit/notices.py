@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
+from stayline.core.words import chance
 from stayline.extremes.analyses.fit.params import ExtremesParams, ExtremesSummary
 from stayline.extremes.analyses.fit.readings import Readings
 from stayline.numerics.hazard import Floats
@@ -30,7 +31,8 @@ def answer(summary: ExtremesSummary, quantity: str, basis: str) -> str:
     unit = f" {summary.unit}" if summary.unit else ""
     return (
         f"The {longest.return_period:g}-year level of {quantity} is {longest.level:.4g}{unit} "
-        f"(95% interval {low:.4g} to {high:.4g}), by a {basis}."
+        f"(95% confidence interval {low:.4g} to {high:.4g}), by a {basis}. It is passed with a probability of "
+        f"{chance(1 / longest.return_period)} a year."
     )
 
 

@@ -9,9 +9,11 @@ from stayline.core.errors import InputError, at, unknown
 from stayline.core.notices import Notice
 from stayline.core.schema import Model, Sparse, Unbounded
 from stayline.core.warning_codes import Code
+from stayline.core.words import about
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.fem.analyses.life.mesh import Mesh
 from stayline.fem.analyses.life.params import FemLifeParams, LoadLevel
+from stayline.fem.analyses.reporting import LIFE
 from stayline.fem.figures import leis_figure, shares_figure, stress_figure
 from stayline.fem.model.body import Body
 from stayline.fem.model.jet import Jet
@@ -112,6 +114,7 @@ class FemLife(Analysis[FemLifeParams]):
     )
     units = {"x": "m", "y": "m", "hot_spot.mean": "MPa", "hot_spot.nominal": "MPa", "displacement.mean": "m"}
     units |= {"displacement.nominal": "m", "levels.mean": "cycles", "levels.nominal": "cycles", "leis_parameter": "MPa"}
+    reporting = LIFE
     params_model = FemLifeParams
     summary_model = FemLifeSummary
     example = {
@@ -216,7 +219,7 @@ class FemLife(Analysis[FemLifeParams]):
         )
         tables = self._tables(solution, summary)
         stress = summary.hot_spot
-        stress_in_words = f"{stress.mean:.4g} MPa, with a deviation of {stress.variance**0.5:.3g}"
+        stress_in_words = f"{stress.mean:.4g} MPa, with a deviation of {stress.variance**0.5:.3g} MPa"
         figures = {
             "stress": stress_figure(body, principal(solution.stress)[1], hot_spot.node, f"Hot spot: {stress_in_words}")
         }
@@ -231,7 +234,8 @@ class FemLife(Analysis[FemLifeParams]):
         if lives:
             cycles, name = min(lives)
             by_parameter = " by Leis's parameter" if self._leis else ""
-            answer += f" The shortest mean life{by_parameter} is {cycles:,.0f} cycles, at the level {name!r}."
+            life = f"The shortest mean life to a crack{by_parameter} is {about(cycles)} cycles, at the level {name!r}."
+            answer = f"{life} {answer}"
         return Findings(summary, tables, figures, [*self._doubts(summary, solution, hot_spot), *notices], answer)
 
     def _response(self, peak: Peak) -> Response:

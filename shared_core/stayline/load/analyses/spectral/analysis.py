@@ -16,6 +16,7 @@ from stayline.engine.references import Table
 from stayline.examples import sea
 from stayline.load import figures
 from stayline.load.analyses.made_spectra import doubt_stress, require_stress, spectrum_table
+from stayline.load.analyses.reporting import SPECTRAL
 from stayline.load.analyses.spectral.climate import Climate
 from stayline.load.analyses.spectral.params import (
     LongTermWeibull,
@@ -66,6 +67,7 @@ class Spectral(Analysis[SpectralParams]):
         "outright. The moments are in closed form, and the table of blocks keeps them."
     )
     units = {"deviation": "MPa", "weibull_scale": "MPa", "peak_period": "s"}
+    reporting = SPECTRAL
     params_model = SpectralParams
     summary_model = SpectralSummary
     example = {

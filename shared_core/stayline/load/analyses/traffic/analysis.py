@@ -13,6 +13,7 @@ from stayline.core.words import about, sentences
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.load import figures
 from stayline.load.analyses.made_spectra import doubt_stress, require_stress, spectrum_table
+from stayline.load.analyses.reporting import TRAFFIC
 from stayline.load.analyses.traffic.fleet import fleet_of
 from stayline.load.analyses.traffic.line import stress_line
 from stayline.load.analyses.traffic.params import TrafficParams
@@ -44,6 +45,7 @@ class Traffic(Analysis[TrafficParams]):
         "the reservoir method. The response is static: a dynamic factor multiplies the stresses, and adds no cycles. "
         "No partial factor is applied. The standards' vehicles come from public transcriptions."
     )
+    reporting = TRAFFIC
     params_model = TrafficParams
     summary_model = TrafficSummary
     dataset_kinds = {"records": "vehicles"}

@@ -18,6 +18,7 @@ from stayline.engine.references import Table
 from stayline.examples.cracks import synthetic_crack_growth
 from stayline.markov.analyses.fit.readings import Form, Layout, Readings
 from stayline.markov.analyses.life.levels import States
+from stayline.markov.analyses.reporting import FIT
 from stayline.markov.figures import fit_figure, scatter_figure
 from stayline.markov.model import curves, fit
 from stayline.markov.model.matching import Moments
@@ -98,6 +99,7 @@ class MarkovFit(Analysis[MarkovFitParams]):
         "run-outs. Their moments are taken as exact, and the shape of the distribution is the chain's: the "
         "Kolmogorov distance says how well it fits."
     )
+    reporting = FIT
     params_model = MarkovFitParams
     summary_model = MarkovFitSummary
     example = {"data": {"columns": synthetic_crack_growth()}}

@@ -13,10 +13,12 @@ from scipy import special
 from stayline.core.errors import InputError, TooLargeError
 from stayline.core.schema import Count, Model, Number, Probability, Seed
 from stayline.core.seeds import setup_stream
+from stayline.core.words import about, chance, number
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.markov.analyses.life import notices
 from stayline.markov.analyses.life.levels import LONGEST_BLOCK, LoadParams, Share
 from stayline.markov.analyses.life.summary import ChainFailure, ChainLife, MarkovLifeSummary, OrderedBlock, OrderLife
+from stayline.markov.analyses.reporting import LIFE
 from stayline.markov.figures import damage_figure, life_figure
 from stayline.markov.model.matching import Moments
 from stayline.markov.model.orders import MOST_ORDERS, all_orders, count_orders, sampled_orders
@@ -91,6 +93,7 @@ class MarkovLife(Analysis[MarkovLifeParams]):
         "life with a slow group of states followed by a fast one. Across orders, each is taken as equally likely and "
         "is kept for the whole life. The levels are taken as exact, and an overload does not retard later cycles."
     )
+    reporting = LIFE
     params_model = MarkovLifeParams
     summary_model = MarkovLifeSummary
     example = {
@@ -297,11 +300,16 @@ class MarkovLife(Analysis[MarkovLifeParams]):
 def _answer(summary: MarkovLifeSummary) -> str:
     if summary.mean_life is None or summary.variance_life is None:
         return "The mean life is unbounded: this load leaves the damage in a state from which it does not grow."
-    answer = f"The mean life is {summary.mean_life:,.0f} cycles, with a deviation of {summary.variance_life**0.5:,.0f}"
-    first = summary.life[0] if summary.life else None
-    if first and first.cycles is not None:
-        answer += f"; {100 * first.probability:g}% fail by cycle {first.cycles:,.0f}"
+    deviation = about(summary.variance_life**0.5)
+    answer = f"The mean life is {number(round(summary.mean_life))} cycles, with a deviation of {deviation}"
+    if summary.life:
+        first = min(summary.life, key=lambda life: life.probability)
+        if first.cycles is not None:
+            reached = f"{chance(first.probability)} at {number(first.cycles)} cycles"
+            if summary.worst_order and first.envelope and first.envelope[0]:
+                reached += f" on average over the orders, and in the worst of them at {number(first.envelope[0])}"
+            answer = f"The probability of failure reaches {reached}. {answer}"
     if summary.best_order and summary.worst_order:
-        span = f"{summary.worst_order.mean_life:,.0f} to {summary.best_order.mean_life:,.0f}"
+        span = f"{number(summary.worst_order.mean_life, 3)} to {number(summary.best_order.mean_life, 3)}"
         answer += f". Across {summary.orderings:,} orders the mean runs from {span}"
     return f"{answer}."

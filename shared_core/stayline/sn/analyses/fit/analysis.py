@@ -19,6 +19,8 @@ from stayline.sn.analyses.fit.notices import fit_warnings
 from stayline.sn.analyses.fit.params import SnFitParams
 from stayline.sn.analyses.fit.predictions import predict
 from stayline.sn.analyses.fit.summary import DetailCategory, Ranked, SnFitSummary
+from stayline.sn.analyses.reporting import FIT
+from stayline.sn.fields.dnv import Dnv
 from stayline.sn.fields.field import SnField
 from stayline.sn.fields.models import FIELDS
 from stayline.sn.fitting import diagnostics
@@ -58,6 +60,7 @@ class SnFit(Analysis[SnFitParams]):
     )
     units = {"strength": "MPa"}
     dataset_kinds = {"data": "sn_tests"}
+    reporting = FIT
     params_model = SnFitParams
     summary_model = SnFitSummary
     example = {"data": {"columns": examples.wire_test_columns()}, "model": "castillo", "length_m": 1.96}
@@ -221,6 +224,8 @@ def _answer(summary: SnFitSummary) -> str:
         category = summary.detail_category.category
         earned = f"category {category}" if category else "no category"
         parts.append(f"The tests earn {earned} of EN 1993.")
+    elif isinstance(field, Dnv):
+        parts.append(f"The tests earn the curve {field.curve} ({field.environment}) of DNV-RP-C203.")
     elif field.has_scatter and field.tested_stress_range:
         middle = float(f"{np.sqrt(np.prod(field.tested_stress_range)):.2g}")
         life = float(field.life(0.05, middle))

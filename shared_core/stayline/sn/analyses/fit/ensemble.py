@@ -179,13 +179,14 @@ def _answer(summary: SnFitSummary, draws: Draws, specimens: Specimens) -> str:
     title = next(member.title for member in MEMBERS if member.name == best.model)
     cycles = float(f"{specimens.cycles.max():.2g}")
     strength = predict_from_draws(Question(cycles=cycles, probability=0.05), draws, summary.confidence or 0)
-    weighed = f"{summary.specimens} tests, with {summary.runouts} run-outs, are fitted"
+    weighed = f"The {summary.specimens} tests, with {summary.runouts} run-outs, are fitted"
     if len(summary.weights) > 1:
         weighed += f" by {len(summary.weights)} models, of which {title!r} has the most weight, {best.weight:.0%}."
     else:
         weighed += f" by the model {title!r} alone."
     bounded = (
-        f"5% of specimens fail within {about(cycles)} cycles at about {about(strength.stress_range)} MPa, and with "
-        f"{chance(summary.confidence or 0)} confidence at no less than {about(strength.confidence_bound)} MPa."
+        f"With {chance(summary.confidence or 0)} confidence, the range at which 5% of specimens fail within "
+        f"{about(cycles)} cycles is at least {about(strength.confidence_bound)} MPa. The best estimate is "
+        f"{about(strength.stress_range)} MPa."
     )
-    return sentences([weighed, bounded])
+    return sentences([bounded, weighed])

@@ -11,7 +11,7 @@ from stayline import examples
 from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
-from stayline.core.words import about, chance, lifetime, sentences
+from stayline.core.words import LEAST_STATED, about, chance, lifetime, sentences, stated_chance
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.chart import PALETTE, Spec
 from stayline.numerics import hazard
@@ -22,6 +22,7 @@ from stayline.sn.analyses.kitagawa.params import KitagawaParams
 from stayline.sn.analyses.kitagawa.summary import CrackFailure, KitagawaCurve, KitagawaSummary
 from stayline.sn.analyses.posteriors import posterior_of
 from stayline.sn.analyses.references import field_of
+from stayline.sn.analyses.reporting import KITAGAWA
 from stayline.sn.ensemble.answers import is_resolved, posterior_quantile
 from stayline.sn.ensemble.draws import Fields, OneField
 from stayline.sn.fields.assumptions import doubt_rising_life
@@ -59,6 +60,7 @@ class SnKitagawa(Analysis[KitagawaParams]):
     )
     units = dict.fromkeys(("confidence_bound", "stress_range_bounds", "predictive"), "MPa")
     units |= {"failure.confidence_bound": "", "failure.predictive": "", "intensity_range": "MPa √m"}
+    reporting = KITAGAWA
     params_model = KitagawaParams
     summary_model = KitagawaSummary
     example = {"field": examples.WIRE_FIELD, "threshold_intensity": 4, "cycles": 2e6, "crack_lengths_m": [2e-4]}
@@ -213,7 +215,7 @@ def _probabilities(fields: Fields, cycles: Floats, plain_ranges: Floats) -> Floa
 
 
 def _answer(summary: KitagawaSummary) -> str:
-    curve = summary.curves[0]
+    curve = min(summary.curves, key=lambda curve: (curve.probability, -curve.cycles))
     borne = f"{about(curve.plain_stress_range)} MPa"
     if summary.confidence:
         confidence = chance(summary.confidence)
@@ -222,7 +224,7 @@ def _answer(summary: KitagawaSummary) -> str:
         f"For {chance(curve.probability)} failures in {lifetime(curve.cycles)}, an uncracked part bears "
         f"{borne}. The intrinsic crack is {about(1e3 * curve.intrinsic_length_m)} mm."
     )
-    return sentences([plain, _worst_crack(summary)])
+    return sentences([_worst_crack(summary), plain])
 
 
 def _worst_crack(summary: KitagawaSummary) -> str:
@@ -233,7 +235,9 @@ def _worst_crack(summary: KitagawaSummary) -> str:
     crack = f"{opening} crack of {about(1e3 * worst.crack_length_m)} mm at {about(worst.stress_range)} MPa"
     if worst.plain_stress_range is None:
         return f"{crack} is above the threshold, and grows."
-    probability = chance(worst.probability)
-    if summary.confidence and worst.confidence_bound is not None:
-        probability += f", or at most {chance(worst.confidence_bound)} with {chance(summary.confidence)} confidence"
+    probability = stated_chance(worst.probability)
+    if summary.confidence and (worst.confidence_bound or 0) >= LEAST_STATED:
+        probability += (
+            f", or at most {chance(worst.confidence_bound or 0)} with {chance(summary.confidence)} confidence"
+        )
     return f"{crack} fails within {lifetime(worst.cycles)} with a probability of {probability}."

@@ -11,6 +11,7 @@ from stayline.sn.analyses.plan.params import PlanParams
 from stayline.sn.analyses.plan.summary import PlanSummary
 from stayline.sn.analyses.posteriors import posterior_of
 from stayline.sn.analyses.references import field_of
+from stayline.sn.analyses.reporting import PLAN
 
 
 class SnPlan(Analysis[PlanParams]):
@@ -28,6 +29,7 @@ class SnPlan(Analysis[PlanParams]):
         "likelihood of each outcome, and the cable's bound is found again, by way of its fatal wire. The gain is the "
         "mean rise in the logarithm of the bound, and candidates are ranked by gain for cost."
     )
+    reporting = PLAN
     params_model = PlanParams
     summary_model = PlanSummary
     example = {

@@ -141,7 +141,7 @@ class DesignStudy:
         chosen = (best.error_times_cost or 0) if best else 0
         passed_over = sum(row.error_times_cost is not None and row.error_times_cost < chosen for row in designs)
         if passed_over:
-            yield f"{passed_over} designs have less error times cost, but are too inaccurate or fail too often."
+            yield f"Designs with less error times cost, which are too inaccurate or fail too often: {passed_over}."
         if isinstance(self._truth, WeibullBasquin) and not self.params.model:
             yield (
                 "The model 'weibull_basquin' has no estimator of its own, so 'basquin' is fitted. "

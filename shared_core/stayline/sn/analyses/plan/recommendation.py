@@ -65,4 +65,6 @@ def answer_of(best: Design | None) -> str:
     if best is None:
         return "No design can be recommended."
     choice = f"Of the usable designs, the least error for its cost comes from {_describe(best)}."
-    return sentences([choice, _describe_errors(best), f"It costs about {about(best.cost)}."])
+    return sentences(
+        [choice, _describe_errors(best), f"It costs about {about(best.cost)}, in the money of the hourly rate."]
+    )

@@ -12,7 +12,6 @@ import pyarrow as pa
 
 from stayline import examples
 from stayline.core.schema import Model
-from stayline.core.words import LEAST_STATED
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import JobRef, JobTableRef
 from stayline.numerics.hazard import reliability_index
@@ -22,6 +21,7 @@ from stayline.structure.analyses.assess.alone import outcome_of, years_ahead
 from stayline.structure.analyses.assess.cases import Case, cases_of
 from stayline.structure.analyses.assess.params import StructureParams
 from stayline.structure.analyses.assess.ranking import Before, Standing, inspection_plan
+from stayline.structure.analyses.assess.reporting import ASSESS
 from stayline.structure.analyses.assess.summary import StructureSummary, StructureYear
 from stayline.structure.model.history import YEAR
 from stayline.structure.model.outcome import Outcome
@@ -49,6 +49,7 @@ class StructureAssess(Analysis[StructureParams]):
         "No partial factor enters, and no code's check is made. A member that is taken from an earlier assessment is "
         "read from its curve there, at its present age."
     )
+    reporting = ASSESS
     params_model = StructureParams
     summary_model = StructureSummary
     example = examples.synthetic_bridge(stays=4, details=4)
@@ -57,7 +58,6 @@ class StructureAssess(Analysis[StructureParams]):
     def description(cls) -> Description:
         return replace(
             super().description(),
-            least_probability=LEAST_STATED,
             result_sheets=sheets.of_summary,
             input_sheets=sheets.of_params,
         )

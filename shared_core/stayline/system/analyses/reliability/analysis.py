@@ -18,6 +18,7 @@ from stayline.system.analyses.reliability import notices, report
 from stayline.system.analyses.reliability.inputs import SystemInputs
 from stayline.system.analyses.reliability.params import Design, SystemParams
 from stayline.system.analyses.reliability.summary import Check, DesignValue, LimitApproximation, SystemSummary
+from stayline.system.analyses.reporting import RELIABILITY
 from stayline.system.figures import matrix_figure, ranking_figure, service_life_figure
 from stayline.system.model import approximation, design, planning
 from stayline.system.model.outcome import Outcome
@@ -54,6 +55,7 @@ class SystemReliability(Analysis[SystemParams]):
         "risk": "whole life",
         "reliability": "whole life",
     }
+    reporting = RELIABILITY
     params_model = SystemParams
     summary_model = SystemSummary
     example = breakwater.WITH_SLIDING

@@ -6,7 +6,7 @@ import numpy as np
 
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
-from stayline.core.words import quoted
+from stayline.core.words import LEAST_STATED, duration, quoted, sampled_chance, stated_chance
 from stayline.system.analyses.reliability.params import SystemParams
 from stayline.system.analyses.reliability.report import values_at
 from stayline.system.analyses.reliability.summary import Check, SystemSummary
@@ -19,21 +19,37 @@ _MOST_VARIABLES_SHOWN = 8
 
 
 def answer(summary: SystemSummary, is_partly_undefined: bool) -> str:
-    if summary.interval and not summary.failure_probability:
-        text = f"No failure was found: the yearly probability is below {summary.interval[1]:.2g}, with 95% confidence."
+    """Lead with any value that was solved for, and then with the whole service life, since that is what was asked."""
+    period = duration(summary.years)
+    text = ""
+    if design := summary.design:
+        text = (
+            f"A reliability of {design.reliability:.12g} over {period} needs {design.parameter} = {design.value:.4g}. "
+        )
+    if summary.risk_interval and not summary.risk:
+        at_most = sampled_chance(0, summary.risk_interval[1])
+        text += f"No failure was found: its probability over {period} is {at_most}, with 95% confidence."
     else:
-        interval = " (95% interval {:.3g} to {:.3g})".format(*summary.interval) if summary.interval else ""
-        text = f"The yearly probability of failure is {summary.failure_probability:.3g}{interval}"
-        text += f", and the risk over {summary.years} years is {summary.risk:.3g}." if summary.years > 1 else "."
+        given = f"With {design.parameter} as it is given, the" if design else "The"
+        text += f"{given} probability of a failure over {period} is {_risk_in_words(summary)}."
+        if summary.years > 1 and summary.risk >= LEAST_STATED:
+            text += f" That is as if it were {stated_chance(summary.failure_probability)} in each year."
         if len(summary.components) > 1:
-            text += f" The largest share of it, {summary.components[0].share:.0%}, is {summary.components[0].name}'s."
+            first = summary.components[0]
+            text += f" The largest share of it, {first.share:.0%}, is that of {first.name!r}."
     if summary.check and _disagrees(summary, summary.check):
-        text += f" Do not rely on it: a sampled check gives {summary.check.failure_probability:.2g} a year."
+        text += f" Do not rely on it: a sampled check gives {stated_chance(summary.check.failure_probability)} a year."
     if is_partly_undefined:
         text += " An expression is undefined in some samples, which count as failures."
-    if design := summary.design:
-        text += f" A reliability of {design.reliability:.12g} needs {design.parameter} = {design.value:.4g}."
     return text
+
+
+def _risk_in_words(summary: SystemSummary) -> str:
+    risk = stated_chance(summary.risk)
+    if not summary.risk_interval or summary.risk < LEAST_STATED:
+        return risk
+    low, high = map(stated_chance, summary.risk_interval)
+    return risk if low == high else f"{risk} (95% sampling interval {low} to {high})"
 
 
 def about_precision(summary: SystemSummary, params: SystemParams) -> Iterator[Notice]:
@@ -48,9 +64,9 @@ def about_precision(summary: SystemSummary, params: SystemParams) -> Iterator[No
         yield Notice(code=Code.APPROXIMATION, message=message)
     if summary.check and _disagrees(summary, summary.check):
         message = (
-            f"A sampled check gives {summary.check.failure_probability:.3g} a year, against "
-            f"{summary.failure_probability:.3g}. Several failure regions, kinks and curvature mislead this method; "
-            "use the method 'auto'."
+            f"A sampled check gives {stated_chance(summary.check.failure_probability)} a year, against "
+            f"{stated_chance(summary.failure_probability)}. Several failure regions, kinks and curvature mislead this "
+            "method; use the method 'auto'."
         )
         yield Notice(code=Code.METHOD_DISAGREES, message=message)
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from stayline import examples
 from stayline.core.notices import Notice
-from stayline.core.words import about, chance, lifetime, number, rounded_down, sampled_chance, sentences
+from stayline.core.words import about, chance, lifetime, number, rounded_down, sampled_chance, sentences, stated_chance
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.length.model.dependence_correction import SAMPLES_PER_PATH
 from stayline.length.model.pieces import Pieces
@@ -31,7 +31,9 @@ from stayline.tendon.analyses.endurance.bootstrap import BootstrapEndurance, abo
 from stayline.tendon.analyses.endurance.mixed import MixedEndurance
 from stayline.tendon.analyses.endurance.params import Qualification, TendonEnduranceParams
 from stayline.tendon.analyses.endurance.summary import DesignStress, QualificationOutcome, TendonEnduranceSummary
+from stayline.tendon.analyses.life.answer import failure_in_words
 from stayline.tendon.analyses.mixed_life import MixedDistribution, MixedLife
+from stayline.tendon.analyses.reporting import ENDURANCE
 from stayline.tendon.figures import endurance_figure
 from stayline.tendon.model.endurance import at_stress, design_stress, sn_curves
 from stayline.tendon.model.simulation import simulate
@@ -57,6 +59,7 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
     units = dict.fromkeys(
         ("value", "stress_range.confidence_bound", "stress_range.predictive", "models.confidence_bound"), "MPa"
     )
+    reporting = ENDURANCE
     params_model = TendonEnduranceParams
     summary_model = TendonEnduranceSummary
     example = {
@@ -214,11 +217,10 @@ class TendonEndurance(Analysis[TendonEnduranceParams]):
 
 
 def _answer(summary: TendonEnduranceSummary, field: SnField) -> str:
-    """State the first design stress, led by its bound if it has one, and the chance of passing the test."""
+    """State the lowest design stress, led by its bound if it has one, and the chance of passing the test."""
     parts = []
     if summary.stress_range:
-        row = summary.stress_range[0]
-        stress = "no range, however great" if row.value is None else f"a range of {number(row.value)} MPa"
+        row = min(summary.stress_range, key=lambda row: row.probability)
         life = lifetime(summary.cycles)
         if row.value and row.confidence_bound and summary.confidence:
             parts.append(
@@ -229,12 +231,16 @@ def _answer(summary: TendonEnduranceSummary, field: SnField) -> str:
             if row.predictive and row.predictive < row.confidence_bound:
                 lower = about(row.predictive)
                 parts.append(f"With the doubt about the field as part of the probability, it is only {lower} MPa.")
+        elif row.value is None:
+            parts.append(f"No range brings the probability of failure within {life} to {chance(row.probability)}.")
         else:
+            stress = f"a range of {number(row.value)} MPa"
             parts.append(f"The probability of failure within {life} is {chance(row.probability)} at {stress}.")
+        parts.append(failure_in_words(summary.breaks))
     if test := summary.qualification:
         value = sampled_chance(test.pass_probability, test.interval[1])
         if test.predictive is not None:
-            value = f"{chance(test.predictive)} over all the models"
+            value = f"{stated_chance(test.predictive)} over all the models"
         parts.append(f"The chance of passing the qualification test is {value}.")
     is_ensemble = summary.models or (test and test.predictive is not None)
     return sentences([*parts, "" if is_ensemble else what_is_left_out(field, is_bounded=bool(summary.confidence))])

@@ -13,12 +13,11 @@ from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.schema import SMALLEST_PROBABILITY
 from stayline.core.seeds import setup_stream, shard_sizes, shard_stream
-from stayline.core.words import LEAST_STATED, about
+from stayline.core.words import about
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.chart import Spec
 from stayline.length.model.dependence_correction import SAMPLES_PER_PATH
 from stayline.numerics.hazard import Floats
-from stayline.reports.description import Description
 from stayline.service_life.figures import horizon_of, reliability_figure, reliability_table
 from stayline.service_life.model.life import ServiceLife
 from stayline.sn.analyses.posteriors import NO_POSTERIOR, about_draws, about_predictive, model_answers, posterior_of
@@ -43,6 +42,7 @@ from stayline.tendon.analyses.life.summary import (
     TendonLifeSummary,
 )
 from stayline.tendon.analyses.mixed_life import MixedDistribution, MixedFindings, MixedLife
+from stayline.tendon.analyses.reporting import LIFE
 from stayline.tendon.figures import breaks_figure, life_figure, posterior_life_figure
 from stayline.tendon.model.bounds import LifeBounds
 from stayline.tendon.model.distribution import LifeDistribution
@@ -77,6 +77,7 @@ class TendonLife(Analysis[TendonLifeParams]):
     )
     units = {"life.interval": "cycles", "life.bounds": "cycles", "life.confidence_bound": "cycles"}
     units |= dict.fromkeys(("life.predictive", "models.value", "models.confidence_bound"), "cycles")
+    reporting = LIFE
     params_model = TendonLifeParams
     summary_model = TendonLifeSummary
     example = {
@@ -91,10 +92,6 @@ class TendonLife(Analysis[TendonLifeParams]):
 
     life: ServiceLife | None = None
     """After `finish`, with a `service`: the life in years, to be asked at any age."""
-
-    @classmethod
-    def description(cls) -> Description:
-        return replace(super().description(), least_probability=LEAST_STATED)
 
     def prepare(self) -> None:
         params = self.params
@@ -200,9 +197,9 @@ class TendonLife(Analysis[TendonLifeParams]):
         return Findings(summary, exhibits, figures, warnings, sentence, list(self._notes()))
 
     def _predictive_floor(self, rows: Rows) -> float:
-        """If the predictive probability at the first age is not resolved, the value that it is known to be below."""
-        first_age = self._cycles_ahead[:1]
-        if rows.posterior and (first_age > 0).any() and not rows.posterior.is_resolved(first_age).all():
+        """If the predictive probability at the greatest age is not resolved, the value that it is known to be below."""
+        last_age = np.sort(self._cycles_ahead)[-1:]
+        if rows.posterior and (last_age > 0).any() and not rows.posterior.is_resolved(last_age).all():
             return rows.posterior.resolution
         return 0.0
 

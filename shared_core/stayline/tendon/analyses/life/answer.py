@@ -18,18 +18,23 @@ from stayline.tendon.analyses.life.summary import Failure, Life, TendonLifeSumma
 
 
 def answer(summary: TendonLifeSummary, field: SnField, predictive_floor: float, *, is_uncertain: bool = False) -> str:
-    """State any service's verdict, the life at the smallest probability, and the probability at the first age."""
+    """State any service's verdict, the life at the smallest probability, and the probability at the greatest age."""
     parts = service_sentences(summary.service, "tendon", has_record=bool(summary.history)) if summary.service else []
     if summary.life:
         first = min(summary.life, key=lambda life: life.probability)
         parts += _posterior_life(first, summary) if summary.models else _life(first, summary)
     if summary.failure:
-        parts.append(_failure(summary.failure[0], predictive_floor))
+        parts.append(_failure(max(summary.failure, key=lambda row: row.cycles), predictive_floor))
     if not parts:
         return "The tables give the distribution of the tendon's life."
+    parts.append(failure_in_words(summary.breaks))
     if is_uncertain:
         parts.append(WITH_UNCERTAINTY)
     return sentences([*parts, "" if summary.models else what_is_left_out(field, is_bounded=bool(summary.confidence))])
+
+
+def failure_in_words(breaks: int) -> str:
+    return "Failure is the first broken wire." if breaks == 1 else f"Failure is {breaks:,} broken wires."
 
 
 def _life(life: Life, summary: TendonLifeSummary) -> list[str]:
