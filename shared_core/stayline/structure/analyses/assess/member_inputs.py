@@ -45,7 +45,7 @@ class MemberInputs(Inputs):
         scaled = pa.table({name: blocks[name].to_numpy() * factors[name] for name in blocks.column_names})
         self._account_for_terms(member, origin)
         # A channel's partial factors belong to the code's check, and enter no probability.
-        own = {"years": years, "heading": IN_MPA, "factors": {}, "terms": []}
+        own: dict[str, Any] = {"years": years, "heading": IN_MPA, "factors": {}, "terms": []}
         self._load = origin.model_copy(update=own).mark(scaled)
 
     def _account_for_terms(self, member: Member, origin: Origin) -> None:
