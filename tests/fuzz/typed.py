@@ -23,6 +23,13 @@ _TYPED = {
         "Scan;Date;Clock;a\n1;13 March 2024;23:59:59;1\n2;13 March 2024;23:59:59;2\n3;14 March 2024;00:00:00;3\n",
         "Date,t (s),a\n20240313100000,0,1\n20240313100001,1,2\n20240313100002,2,-9999\n",
     ],
+    "vehicles": [
+        "time,load_1_kn,load_2_kn,load_3_kn,spacing_1_m,spacing_2_m\n"
+        "2024-03-13T10:00:00Z,70,130,,4.5,\n2024-03-13T10:02:00Z,70,120,120,4.2,1.3\n",
+    ],
+    "members": [
+        "Register\nStay;Channel;Wires;Length;Installed\n;;;m;\nS1;gauge 1;120;80,5;1996-06-01\nWeld 2;gauge 2;;;\n",
+    ],
     "table": [
         "Values x 1000\nDate,Level (m),Site\n13.03.2024,1.5,A\n14.03.2024,n/a,B\nMeasured by the harbour office\n",
         "when;a;b\n2024年3月13日;1.234,5;007\n2024年3月14日;2,5;>8\n",

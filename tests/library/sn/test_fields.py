@@ -14,7 +14,10 @@ from tests import fields
 from tests.fields import LOGNORMAL, piece_life
 
 FIELDS = fields.FIELDS | fields.CURVES | fields.MEDIANS | {"weibull_basquin": fields.WEIBULL_BASQUIN}
-FIELDS |= {"random_fatigue_limit": fields.RANDOM_LIMIT}
+DEFINED = list(FIELDS)
+"""Those whose lives `piece_life` works out afresh. The standards' curves have tests of their own."""
+CODE = {"model": "code", "standard": "en1993-1-11:2006", "curve": "parallel_wires", "sigma_log10": 0.15, "length_m": 2}
+FIELDS |= {"code": CODE, "random_fatigue_limit": fields.RANDOM_LIMIT}
 build = TypeAdapter(AnyField).validate_python
 every_model = pytest.mark.parametrize("model", FIELDS)
 quick = settings(max_examples=15, derandomize=True, deadline=None)
@@ -26,7 +29,7 @@ def test_every_model_is_covered():
     assert {model.model_fields["model"].default for model in get_args(get_args(AnyField)[0])} == set(FIELDS)
 
 
-@pytest.mark.parametrize("model", list(FIELDS)[:-1])
+@pytest.mark.parametrize("model", DEFINED)
 @quick
 @given(probabilities, stresses)
 def test_life_follows_the_definition(model, probability, stress):
