@@ -48,7 +48,10 @@ def read_blocks(inputs: Inputs, table: Spectrum, parameter: str, to_stress: ToSt
 
 
 def read_counted(inputs: Inputs, table: Spectrum, parameter: str, to_stress: ToStress, stresses: list[str]) -> pa.Table:
-    """The `cycles` of a table that a count made, and those of `stresses` that it has, brought to MPa."""
+    """The `cycles` of a table that a count made, and those of `stresses` that it has, brought to MPa.
+
+    A listing of single cycles is put in the order in which they end, as those of a signal are.
+    """
     source = inputs.source(table, parameter)
     heading = Origin.of(source.metadata).heading or _heading_in_format_1(inputs, table)
     with _unit_belongs_to_the_count(parameter):
@@ -58,8 +61,16 @@ def read_counted(inputs: Inputs, table: Spectrum, parameter: str, to_stress: ToS
         absent = [name for name in (stresses[0], "cycles") if name not in source.names]
         if absent:
             raise InputError(f"has no column {absent[0]!r}; use the table 'spectrum'")
-        batches = list(source.batches([*names, "cycles"]))
-    rows = {name: np.concatenate([[], *(batch[name] for batch in batches)]) for name in [*names, "cycles"]}
+        columns = [*names, "cycles", *(["end"] if "end" in source.names else [])]
+        batches = list(source.batches(columns))
+    rows = {name: np.concatenate([[], *(batch[name] for batch in batches)]) for name in columns}
+    if "end" in rows:
+        # A count lists its half cycles last, and the overloads are among them.
+        in_time = np.argsort(rows.pop("end"), kind="stable")
+        rows = {name: values[in_time] for name, values in rows.items()}
+        if not isinstance(table, JobTableRef):
+            # Its rows may have been put in another order on purpose.
+            inputs.notes.append(f"The cycles of {parameter} are taken in the order of their column 'end'.")
     rows |= {name: rows[name] * abs(conversion.factor) for name in names}
     greatest = rows[stresses[0]].max(initial=0.0)
     with _unit_belongs_to_the_count(parameter):

@@ -18,7 +18,7 @@ class Origin(Model):
     years: float | None = None
     """The time that the spectrum covers, in years."""
     is_ordered: bool = True
-    """Whether its rows are in the order of time."""
+    """Whether the order of time is known: from the column `end` of a count's listing, or else from the rows."""
     is_whole: bool = True
     """Whether it holds every cycle that was counted."""
     field: dict[str, Any] | None = None
