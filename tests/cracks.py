@@ -9,7 +9,7 @@ PLAIN = {"law": LAW, "initial_m": 0.001, "final_m": 0.01, "geometry_factor": 1, 
 
 
 def grown(**changes):
-    params = PLAIN | ({"stress_range": None} if "spectrum" in changes else {}) | changes
+    params = PLAIN | ({"stress_range": None} if {"spectrum", "signal"} & set(changes) else {}) | changes
     return stayline.run("crack.growth", {name: value for name, value in params.items() if value is not None})
 
 

@@ -53,6 +53,7 @@ DENSITY = table(frequency_hz=[0.1, 0.5, 2], density=[100, 300, 0])
 WEIBULL = {"shape": 0.8, "max_range": 200, "cycles": 1e8}
 CRACK = {"law": {"coefficient": 1e-11, "exponent": 3}, "initial_m": 0.001, "final_m": 0.01, "geometry_factor": 1}
 CRACK |= {"stress_range": 100}
+WALKER = {"model": "walker", "exponent": 0.7}
 CABLE = {"wires": 200, "length_m": 100, "stress_range": 300}
 LINES = stayline.run("sn.fit", example("sn.fit", model="ensemble", models=["basquin"], draws=400, seed=1))
 
@@ -99,6 +100,8 @@ REQUESTS = {
     "crack.growth": [
         CRACK,
         CRACK | {"stress_range": None, "spectrum": BLOCKS, "toughness": 50},
+        CRACK | {"stress_range": None, "signal": RECORD},
+        CRACK | {"stress_range": None, "signal": RECORD, "ratio_correction": WALKER, "duration_years": 1},
         example("crack.growth", "inspections", "target_index", "detection", "target_cov", samples=1000, seed=1),
     ],
     "crack.fit": [example("crack.fit"), example("crack.fit", exponent=3)],
@@ -278,8 +281,11 @@ OPTIONS = {
         "service": SERVICE,
         "model_uncertainty": DOUBT,
     },
-    "crack.growth": _TO_STRESS
+    "crack.growth": {
+        name: value for name, value in _COUNTING.items() if name not in ("mean_stress", "equivalent_cycles")
+    }
     | {
+        "signal": table(s=[0, 100, 0]),
         "final_m": 0.002,
         "toughness": 8,
         "load_factor": 1.2,

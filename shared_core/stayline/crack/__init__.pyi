@@ -141,8 +141,16 @@ def growth(
     detection: _Detection | Mapping[str, Any] | None = None,
     elastic_modulus: float | None = None,
     area_mm2: float | None = None,
+    scale: float = 1.0,
+    unit: str | None = None,
+    offset: float = 0.0,
+    residue: Literal["half", "repeat", "discard"] = "half",
+    gate: float = 0.0,
     stress_range: float | Distribution | Mapping[str, Any] | None = None,
     spectrum: TableLike | None = None,
+    signal: TableLike | None = None,
+    channel: int | str | None = None,
+    sample_rate_hz: float | None = None,
     cycles_per_year: float | Distribution | Mapping[str, Any] | None = None,
     duration_years: float | None = None,
     at_years: Sequence[float] | NDArray[Any] = [],
@@ -194,12 +202,22 @@ def growth(
             probability.
         elastic_modulus: Young's modulus, in MPa, which turns a load that is a strain into stress.
         area_mm2: The cross-section, in square millimetres, which turns a load that is a force into stress. (mm²)
+        scale: The whole factor from the readings to MPa, in place of `elastic_modulus` or `area_mm2`.
+        unit: The unit of the readings, where they name none: `microstrain`, `kN` or `ksi`, for instance.
+        offset: The permanent stress that a gauge does not see, in MPa. It is added after scaling, and moves only
+            the means.
+        residue: The reversals that close no cycle count as `half` cycles (ASTM E1049), or as if the record were to
+            `repeat`; or one may `discard` them.
+        gate: Counted cycles with a range below this, in MPa, are dropped.
         stress_range: The constant stress range, in MPa, on the section without its crack.
         spectrum: In its place, blocks of `stress_range` in MPa and `cycles`, and optionally `mean_stress`, which
             repeat until failure. It may be a count's table, or a live channel.
-        cycles_per_year: The cycles in a year, which put the answers in years. By default a count or a channel gives
-            its own.
-        duration_years: In its place, the time that the spectrum covers, in years.
+        signal: In its place, a record of at most 100 million rows, which is counted and repeats until failure.
+        channel: The channel of the `signal` to count or, without a signal, the name of a live channel.
+        sample_rate_hz: The sampling rate, in Hz, which gives the duration of a signal that has no time column.
+        cycles_per_year: The cycles in a year, which put the answers in years. By default a record or a channel
+            gives its own.
+        duration_years: In its place, the time that the spectrum or the signal covers, in years.
         at_years: The ages, in years from new, by which to give the probability of failure.
         at_cycles: The same as ages in cycles.
         probabilities: The probabilities of failure at which to give the life of a random crack, as fractions of 1.

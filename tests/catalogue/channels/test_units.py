@@ -5,6 +5,7 @@ import uuid
 import pytest
 
 from stayline_client import JobFailedError, ServiceError
+from tests.cracks import PLAIN, paris_cycles
 from tests.fields import EC3
 
 NOON, LATER = "2026-01-01T12:00:00Z", "2026-01-01T13:00:00Z"
@@ -110,3 +111,10 @@ def test_an_assessment_says_that_it_leaves_out_a_channels_factors(client):
     feed(client, channel := new_channel(client, gamma_mf=1.35), values=[0, 100, 0])
     assert codes(client.run("damage.assess", {"channel": channel})) == ["channel_factors"]
     assert codes(client.run("damage.assess", {"channel": channel, "gamma_mf": 1.35})) == []
+
+
+def test_a_crack_grows_under_a_live_channel_as_under_its_record(client, upload):
+    crack = PLAIN | {"stress_range": None}
+    feed(client, channel := new_channel(client), values=[0, 100, 0])
+    for load in ({"channel": channel}, {"signal": {"dataset": upload(record("stress [MPa]", 100))["id"]}}):
+        assert client.run("crack.growth", crack | load)["summary"]["cycles"] == pytest.approx(paris_cycles())

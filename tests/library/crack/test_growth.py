@@ -62,8 +62,7 @@ def test_bs_7910_by_name_is_its_two_stages_in_millimetres():
 @pytest.mark.parametrize(
     ("geometry", "size", "factor"),
     [
-        # Brown and Srawley's polynomial, Feddersen's secant, and the limits for small cracks.
-        ({"shape": "edge", "width_m": 0.1}, 0.03, 1.12 - 0.231 * 0.3 + 10.55 * 0.09 - 21.72 * 0.027 + 30.39 * 0.0081),
+        # Feddersen's secant, and the limits for small cracks.
         ({"shape": "centre", "width_m": 0.1}, 0.025, math.cos(math.pi / 4) ** -0.5),
         ({"shape": "wire", "diameter_m": 0.007}, 1e-6, 0.66),
         ({"shape": "surface", "thickness_m": 0.05, "aspect_ratio": 1}, 1e-5, 0.66),

@@ -53,6 +53,15 @@ class Crack(Model):
     def do_peaks_matter(self) -> bool:
         return self.toughness is not None or bool(self.ratio_correction or self.retardation)
 
+    @property
+    def do_means_matter(self) -> bool:
+        """Whether the peaks matter, and come from the cycles' own mean stresses."""
+        return self.do_peaks_matter and self.stress_ratio is None
+
+    @property
+    def why_means_are_idle(self) -> str:
+        return "stress_ratio gives the peaks" if self.do_peaks_matter else "there is no ratio_correction"
+
     def unused(self) -> dict[str, str]:
         if self.do_peaks_matter:
             return {}

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from stayline.core.errors import InputError
@@ -24,7 +23,8 @@ from stayline.damage.model.options import Questions
 from stayline.damage.model.summary import DamageSummary
 from stayline.engine.analysis import Analysis, Findings, Part
 from stayline.engine.references import ChannelChoice, Spectrum, Table
-from stayline.load.analyses.counting import SAME_DURATION, SampleRate, SignalCounting
+from stayline.load.analyses.counting import SAME_DURATION, SampleRate
+from stayline.load.analyses.signal_spectrum import SignalSpectrum, live_channel_as_spectrum, refuse_signal_options
 from stayline.load.analyses.spectra import read_spectrum
 from stayline.load.model.blocks import MOST_ORDERED, Blocks
 from stayline.load.model.conversion import ToStress
@@ -80,20 +80,14 @@ class DamageParams(Questions, Counting):
     @model_validator(mode="before")
     @classmethod
     def _live_channel_as_spectrum(cls, given: Any) -> Any:
-        if isinstance(given, dict) and given.get("channel") and not (given.get("signal") or given.get("spectrum")):
-            return given | {"channel": None, "spectrum": {"channel": given["channel"]}}
-        return given
+        return live_channel_as_spectrum(given)
 
     @model_validator(mode="after")
     def _check_load(self) -> Self:
         if (self.spectrum is None) == (self.signal is None):
             raise ValueError("give one of spectrum, signal and channel")
-        if not self.spectrum:
-            return self
-        for name in (*Counting.model_fields, "channel", "sample_rate_hz"):
-            says_mpa = name == "unit" and self.unit == "MPa"
-            if self.is_changed(name) and name not in ToStress.model_fields and not says_mpa:
-                raise ValueError(f"{name} applies to a signal, and not to a spectrum or a live channel")
+        if self.spectrum:
+            refuse_signal_options(self, "a spectrum or a live channel")
         return self
 
     @property
@@ -149,15 +143,11 @@ class DamageAssess(Analysis[DamageParams]):
     def prepare(self) -> None:
         params = self.params
         if params.signal:
-            self._counting = SignalCounting(self.inputs, params.signal, params.channel, params)
-            channels = self._counting.channels
-            if len(channels) > 1:
-                raise InputError(f"is needed, to choose among {', '.join(channels)[:400]}", field="channel")
-            self._counting.set_up(np.empty(0), None, MOST_ORDERED, needs_stress=True)
-            self.shards = self._counting.shards
+            self._signal = SignalSpectrum(self.inputs, params.signal, params.channel, params, MOST_ORDERED)
+            self.shards = self._signal.counting.shards
 
     def shard(self, index: int) -> Part:
-        return self._counting.shard(index)
+        return self._signal.counting.shard(index)
 
     def finish(self, parts: Iterator[Part]) -> Findings:
         params = self.params
@@ -269,14 +259,9 @@ class DamageAssess(Analysis[DamageParams]):
 
     def _count(self, parts: Iterator[Part], warnings: list[Notice]) -> tuple[Blocks, Origin]:
         """The signal's cycles as blocks: in the order in which they end or, if there are too many, binned."""
-        counted = self._counting.merge(parts, self.params.sample_rate_hz)
-        warnings += counted.doubts()
-        ((channel, tally),) = counted.tallies.items()
-        origin = Origin(years=counted.years(channel))
-        if len(tally.largest) < tally.closed:
-            return Blocks.of(*tally.bins.blocks(), is_ordered=False), origin
-        in_time = tally.largest[np.argsort(tally.largest.end, kind="stable")]
-        return Blocks.of(self._counting.counters[channel].effective_ranges(in_time), in_time.count), origin
+        rows, origin = self._signal.blocks(parts, self.params.sample_rate_hz)
+        warnings += origin.warnings
+        return Blocks.of(rows["stress_range"].to_numpy(), rows["cycles"].to_numpy(), origin.is_ordered), origin
 
 
 def _about_origin(origin: Origin, params: DamageParams) -> Iterator[Notice]:

@@ -19,8 +19,8 @@ _LEAST_SPAN = 1e-12
 """As a share of the offset. With narrower bins, the number of a mean's bin would outgrow a 64-bit integer."""
 
 
-class Counting(Calibration):
-    """How a record is counted."""
+class CycleCounting(Calibration):
+    """How a record's cycles are counted, each with its true range and mean."""
 
     offset: Annotated[Number, Field(ge=-1e5, le=1e5)] = 0.0
     """The permanent stress that a gauge does not see, in MPa. It is added after scaling, and moves only the means."""
@@ -30,6 +30,11 @@ class Counting(Calibration):
     """
     gate: Annotated[Number, Field(ge=0)] = 0.0
     """Counted cycles with a range below this, in MPa, are dropped."""
+
+
+class Counting(CycleCounting):
+    """How a record is counted."""
+
     mean_stress: MeanStressRule | None = None
     """The rule that corrects each cycle's range for its mean stress. By default there is no correction."""
 

@@ -10,7 +10,7 @@ const OF_KINDS = {
   "load.traffic": ["model", "traffic", "vehicles_per_year", "records", "beam", "influence_line", "section_modulus_mm3", "area_mm2"],
   "load.spectral": ["psd", "weibull", "sea_states", "transfer_function", "duration_years"],
   "damage.assess": ["field", "spectrum", "signal", "channel", "duration_years", "gamma_mf", "service"],
-  "crack.growth": ["law", "initial_m", "final_m", "geometry_factor", "stress_range", "spectrum", "cycles_per_year", "inspections", "detection", "target_index", "at_years"],
+  "crack.growth": ["law", "initial_m", "final_m", "geometry_factor", "stress_range", "spectrum", "signal", "channel", "cycles_per_year", "inspections", "detection", "target_index", "at_years"],
   "crack.fit": ["data", "geometry_factor", "stress_range", "size_column", "size_unit"],
   "markov.fit": ["data", "damage_column", "damage_levels"],
   "structure.assess": ["target_index", "age_years", "horizon_years", "members", "events"],

@@ -11,7 +11,7 @@ from stayline.core.warning_codes import Code
 from stayline.core.words import about
 from stayline.crack.analyses.growth import doubts, report
 from stayline.crack.analyses.growth.params import GrowthParams
-from stayline.crack.analyses.growth.reading import read_detail, read_load
+from stayline.crack.analyses.growth.reading import count_load, read_detail, read_load
 from stayline.crack.analyses.growth.summary import GrowthSummary
 from stayline.crack.analyses.reporting import GROWTH
 from stayline.crack.figures import band_figure, growth_figure, index_figure
@@ -72,9 +72,12 @@ class CrackGrowth(Analysis[GrowthParams]):
 
     def _read_detail(self) -> Detail:
         params = self.params
-        if not params.spectrum:
+        if params.signal:
+            load, years = count_load(self.inputs, params, params.signal)
+        elif params.spectrum:
+            load, years = read_load(self.inputs, params, params.spectrum, params)
+        else:
             return read_detail(self.inputs, params, Load.constant())
-        load, years = read_load(self.inputs, params, params.spectrum, params)
         given = params.duration_years
         if given and years and not math.isclose(given, years, rel_tol=SAME_DURATION):
             message = f"duration_years is taken as {given:g}, and the record covers {about(years)} years."
@@ -85,7 +88,7 @@ class CrackGrowth(Analysis[GrowthParams]):
         params = self.params
         for name in ("at_years", "inspections", "target_index", "horizon_years"):
             if params.is_changed(name) and not detail.is_in_years:
-                raise InputError("needs cycles_per_year, or a spectrum with its duration_years", field=name)
+                raise InputError("needs cycles_per_year, or the duration_years of a spectrum or a signal", field=name)
         if params.at_cycles and detail.inputs.varies("cycles_per_year"):
             raise InputError("has no fixed date, since cycles_per_year is random; give at_years", field="at_cycles")
         rate = detail.inputs.medians.get("cycles_per_year", 1.0)
@@ -139,7 +142,7 @@ class CrackGrowth(Analysis[GrowthParams]):
         if detail.is_random and questions.target and not questions.detection:
             notes.append("Give detection, to plan the inspections after the first.")
         if detail.is_ordered:
-            notes.append("The spectrum's cycles are applied in their order, and then repeat.")
+            notes.append("The load's cycles are applied in their order, and then repeat.")
         if detail.is_random and params.samples and params.is_changed("target_cov"):
             notes.append("samples fixes the work, so target_cov only judges the precision that is reached.")
         warnings = list(doubts.about_prognosis(prognosis, questions, params.target_cov))

@@ -17,6 +17,7 @@ from stayline.crack.model.laws import METALS, ROOT_MM, USUAL_INTENSITY, Paris
 from stayline.crack.model.prognosis import Prognosis
 from stayline.crack.model.quantities import BOUNDS
 from stayline.crack.model.updating import Questions
+from stayline.load.analyses.rainflow import MOST_CYCLES
 from stayline.load.model.conversion import doubt_unit
 
 _STEELS = (2e-8, 5e-7)
@@ -92,7 +93,10 @@ def about_model(detail: Detail) -> Iterator[Notice]:
         )
         yield Notice(code=Code.PEAKS_ASSUMED, message=message)
     if crack.retardation and not detail.load.is_ordered:
-        message = "The spectrum is binned, and has no order, so nothing is retarded. Use a count's table 'cycles'."
+        message = (
+            "The cycles are binned, and have no order, so nothing is retarded. Give a signal or a count's table "
+            f"'cycles', with a gate that leaves at most {MOST_CYCLES:,}."
+        )
         yield Notice(code=Code.ORDER_NOT_USED, message=message)
     median = detail.median
     if median.ending[0] == Ending.GEOMETRY_LIMIT and (crack.final_m is not None or crack.toughness is not None):

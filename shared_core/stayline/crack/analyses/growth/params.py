@@ -1,6 +1,6 @@
 """The parameters of `crack.growth`."""
 
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import Field, Tag, model_validator
 
@@ -9,8 +9,10 @@ from stayline.crack.model.crack import Crack
 from stayline.crack.model.inspections import Detection, Inspection, Years
 from stayline.crack.model.laws import Bs7910, Paris
 from stayline.crack.model.quantities import Quantity
-from stayline.engine.references import JobRef, Spectrum, by_key
-from stayline.load.model.conversion import ToStress
+from stayline.engine.references import ChannelChoice, JobRef, Spectrum, Table, by_key
+from stayline.load.analyses.counting import SampleRate
+from stayline.load.analyses.signal_spectrum import live_channel_as_spectrum, refuse_signal_options
+from stayline.load.model.tally import Counting, CycleCounting
 
 
 class LawRef(JobRef):
@@ -59,17 +61,23 @@ class InspectedCrack(Crack):
         return self.detection or next((it.detection for it in reversed(self.record) if it.detection), None)
 
 
-class GrowthParams(ToStress, InspectedCrack):
+class GrowthParams(CycleCounting, InspectedCrack):
     stress_range: Quantity | None = None
     """The constant stress range, in MPa, on the section without its crack."""
     spectrum: Spectrum | None = None
     """In its place, blocks of `stress_range` in MPa and `cycles`, and optionally `mean_stress`, which repeat until
     failure. It may be a count's table, or a live channel.
     """
+    signal: Table | None = None
+    """In its place, a record of at most 100 million rows, which is counted and repeats until failure."""
+    channel: ChannelChoice | None = None
+    """The channel of the `signal` to count or, without a signal, the name of a live channel."""
+    sample_rate_hz: SampleRate | None = None
+    """The sampling rate, in Hz, which gives the duration of a signal that has no time column."""
     cycles_per_year: Quantity | None = None
-    """The cycles in a year, which put the answers in years. By default a count or a channel gives its own."""
+    """The cycles in a year, which put the answers in years. By default a record or a channel gives its own."""
     duration_years: Annotated[Positive, Field(le=1e6)] | None = None
-    """In its place, the time that the spectrum covers, in years."""
+    """In its place, the time that the spectrum or the signal covers, in years."""
     at_years: Annotated[list[Years], Field(max_length=100)] = []
     """The ages, in years from new, by which to give the probability of failure."""
     at_cycles: Annotated[list[Cycles], Field(max_length=100)] = []
@@ -89,15 +97,28 @@ class GrowthParams(ToStress, InspectedCrack):
     seed: Seed | None = None
     """The seed of the random numbers. One is drawn and recorded if none is given."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _live_channel_as_spectrum(cls, given: Any) -> Any:
+        return live_channel_as_spectrum(given)
+
     @model_validator(mode="after")
     def _check_load(self) -> Self:
-        if (self.stress_range is None) == (self.spectrum is None):
-            raise ValueError("give one of stress_range and spectrum")
+        if sum(load is not None for load in (self.stress_range, self.spectrum, self.signal)) != 1:
+            raise ValueError("give one of stress_range, spectrum, signal and channel")
         if self.duration_years and self.cycles_per_year is not None:
             raise ValueError("give cycles_per_year or duration_years, and not both")
-        if not self.spectrum and (options := self.stress_options + (["duration_years"] if self.duration_years else [])):
-            raise ValueError(f"{options[0]} applies to a spectrum, and not to a stress_range")
+        if not self.signal:
+            refuse_signal_options(self, "a spectrum or a live channel" if self.spectrum else "a stress_range")
+        options = self.stress_options + (["duration_years"] if self.duration_years else [])
+        if self.stress_range is not None and options:
+            raise ValueError(f"{options[0]} applies to a spectrum or a signal, and not to a stress_range")
         return self
+
+    @property
+    def counting(self) -> Counting:
+        """With no rule for mean stress: `ratio_correction` is a crack's own, and needs the true ranges."""
+        return Counting(**{name: getattr(self, name) for name in CycleCounting.model_fields})
 
     @property
     def is_sampled(self) -> bool:
@@ -110,4 +131,10 @@ class GrowthParams(ToStress, InspectedCrack):
         reasons = super().unused()
         if self.target_index is None and all(inspection.detection for inspection in self.inspections):
             reasons["detection"] = "no inspection needs it, and there is no target_index to plan for"
+        if not self.do_means_matter:
+            reasons["offset"] = f"it moves only the means, and {self.why_means_are_idle}"
+        if self.duration_years:
+            reasons["sample_rate_hz"] = "duration_years gives the duration"
+        if self.cycles_per_year is not None:
+            reasons["sample_rate_hz"] = "cycles_per_year gives the rate"
         return reasons
