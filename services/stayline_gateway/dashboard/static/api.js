@@ -16,8 +16,8 @@ export function address(path, search = {}) {
   return url.href;
 }
 
-async function request(method, path, search, body) {
-  const headers = key.get() ? { Authorization: `Bearer ${key.get()}` } : {};
+async function request(method, path, search, body, conditions = {}) {
+  const headers = { ...conditions, ...(key.get() && { Authorization: `Bearer ${key.get()}` }) };
   const content = body === undefined || body instanceof Blob ? body : JSON.stringify(body);
   const answer = await fetch(address(path, search), { method, headers, body: content }).catch(() => {
     throw new Error("the service does not answer");
@@ -29,8 +29,8 @@ async function request(method, path, search, body) {
 
 export const get = async (path, search) => (await request("GET", path, search)).json();
 export const fetchFile = async (path, search) => (await request("GET", path, search)).blob();
-export const remove = (path) => request("DELETE", path);
-export const send = async (method, path, body, search) => (await request(method, path, search, body)).json();
+export const remove = (path, search) => request("DELETE", path, search);
+export const send = async (method, path, body, search, conditions) => (await request(method, path, search, body, conditions)).json();
 
 let known;
 

@@ -1,11 +1,14 @@
 import { analyses, key } from "./api.js";
 import { field, h, problem } from "./dom.js";
 import { analysisForm, analysisList } from "./pages/analyses.js";
-import { channelList, channelPage } from "./pages/channels.js";
+import { channelPage } from "./pages/channels/channel.js";
+import { channelList } from "./pages/channels/list.js";
 import { comparison } from "./pages/compare.js";
 import { datasetList, datasetPage } from "./pages/datasets.js";
 import { home } from "./pages/home.js";
 import { jobList, jobPage } from "./pages/jobs.js";
+import { structureList } from "./pages/structures/list.js";
+import { structurePage } from "./pages/structures/structure.js";
 import { taskPage } from "./tasks/tasks.js";
 
 // For each section: its list, and the page of one item.
@@ -17,6 +20,7 @@ const SECTIONS = new Map([
   ["jobs", [jobList, jobPage]],
   ["compare", [jobList, comparison]],
   ["channels", [channelList, channelPage]],
+  ["structures", [structureList, structurePage]],
 ]);
 const main = document.querySelector("main");
 const signOut = document.querySelector("#sign-out");

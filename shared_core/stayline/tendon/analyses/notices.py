@@ -7,6 +7,7 @@ from scipy import special
 
 from stayline.core.notices import Notice
 from stayline.core.warning_codes import Code
+from stayline.core.words import stated_chance
 from stayline.numerics.hazard import Floats
 from stayline.sn.fields.assumptions import doubt_rising_life
 from stayline.tendon.analyses.life.summary import Failure, Life, Record
@@ -86,14 +87,15 @@ def about_history(record: Record) -> Iterator[Notice]:
     expected = f"Against {record.expected_breaks:.3g} expected, the chance of"
     if record.probability < _IMPLAUSIBLE:
         message = (
-            f"{expected} {record.breaks} or more breaks by now is {record.probability:.2g}. Suspect corrosion or a "
-            "wrong field: the remaining life assumes that the survivors follow the field, and may be far too long."
+            f"{expected} {record.breaks} or more breaks by now is {stated_chance(record.probability)}. "
+            "Suspect corrosion or a wrong field: the remaining life assumes that the survivors follow the field, and "
+            "may be far too long."
         )
         yield Notice(code=Code.IMPLAUSIBLE_HISTORY, message=message)
     if record.probability_of_so_few < _IMPLAUSIBLE:
         message = (
-            f"{expected} no more than {record.breaks} breaks by now is {record.probability_of_so_few:.2g}. Breaks may "
-            "have gone unnoticed, or the field or the stress may be too severe."
+            f"{expected} no more than {record.breaks} breaks by now is {stated_chance(record.probability_of_so_few)}. "
+            "Breaks may have gone unnoticed, or the field or the stress may be too severe."
         )
         yield Notice(code=Code.TOO_FEW_BREAKS, message=message)
 

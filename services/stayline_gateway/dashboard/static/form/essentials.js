@@ -19,6 +19,7 @@ const OF_KINDS = {
 
 // The same for the parts of a request, by the name of their model.
 const OF_PARTS = {
+  Basquin: ["length_m"],
   Beam: ["spans_m", "section_m", "effect"],
   Bs7910: ["environment", "ratio", "curve"],
   CodeCurve: ["standard", "curve", "environment", "category", "sigma_log10"],

@@ -3,7 +3,7 @@
 export function resolve(schema, root) {
   if (!schema.$ref) return schema;
   const { $ref, ...own } = schema;
-  return { ...root.$defs[$ref.split("/").pop()], name: $ref.split("/").pop(), ...own };
+  return { ...root.$defs[$ref.split("/").pop()], name: $ref.split(/\/|__/).pop(), ...own };
 }
 
 // The forms that a value may take, with nested unions flattened, and without null.

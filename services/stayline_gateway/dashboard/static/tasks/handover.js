@@ -11,7 +11,8 @@ let handed;
 // `how` is for the `Reader` on that page.
 export function handOver(file, kind, how = {}) {
   handed = { file, how };
-  location.hash = kind in TASK_FOR ? route("tasks", TASK_FOR[kind].name) : route("datasets");
+  if (kind === "members") location.hash = `${route("structures")}?add=file`;
+  else location.hash = kind in TASK_FOR ? route("tasks", TASK_FOR[kind].name) : route("datasets");
 }
 
 export function takeHanded() {

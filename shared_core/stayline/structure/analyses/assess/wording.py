@@ -50,7 +50,7 @@ def _falls(member: RankedMember, years: float) -> str:
     target = f"its target of {member.target_index:g}"
     when = f", in {member.target_date:%B %Y}" if member.target_date else ""
     if years < 0:
-        return f"{index} fell to {target} {duration(-years)} ago{when}"
+        return f"{index} fell to {target}, {duration(-years)} ago{when}"
     return f"{index} falls to {target} in {duration(years)}{when}"
 
 
