@@ -9,7 +9,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.browsing import answer_of, assert_usable, press, report_of
+from tests.browsing import answer_of, assert_usable, job_of, press, report_of
 from tests.processes import until, up
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -138,9 +138,9 @@ def test_watching_sensors_from_a_loggers_file_to_a_corrected_report(own_page, ow
     expect(page.locator(".changes tbody tr").first.locator("small")).to_have_text(["gamma mf: from 1 to 1.35"])
     channel = client.channel("Web", wait=60)
     press(page, "Make the report")
-    expect(page).to_have_url(re.compile("job_"))
+    expect(page.get_by_text("Download the report")).to_be_visible()
     answer = answer_of(page)
-    summary = client.result(re.search(r"job_\w+", page.url)[0])["summary"]
+    summary = client.result(job_of(page))["summary"]
     assert summary["code_miner"] == pytest.approx(channel["damage"]["code_miner"])
     assert summary["life"][0]["remaining_years"] == pytest.approx(channel["remaining_life"]["years"])
     assert answer[:20] in report_of(page)
@@ -152,8 +152,8 @@ def test_managing_a_structure_from_a_spreadsheet_to_its_report(own_page, own_cli
     page.get_by_role("link", name="Manage a structure").click()
     expect(page.locator("h1")).to_have_text("Manage a structure")
     drop(page, "North bridge.csv", STAYS)
-    wire = page.get_by_role("group", name="S-N field ‘wire’")
-    wire.get_by_label("S-N field ‘wire’: form").select_option(label="Basquin")
+    wire = page.get_by_role("group", name=re.compile("S-N field .wire"))
+    wire.get_by_role("combobox").first.select_option(label="Basquin")
     fill(wire, {"Slope": "4", "Log10 intercept": "16.2", "Deviation of lg N": "0.2", "Length (m)": "2"})
     fill(page, {"Opened on": "1996-06-01", "Target reliability index": "3.1"})
     assert_usable(page)

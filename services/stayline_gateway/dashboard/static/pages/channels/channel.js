@@ -5,7 +5,7 @@ import { action, facts, h, number, route, warningsOf } from "../../dom.js";
 import { button, chance, counted, crumbs, followed, minute, slot, spelt } from "../upkeep.js";
 import { damageCharts } from "./charts.js";
 import { changeList, exclusionTable, findings } from "./records.js";
-import { settingsPage } from "./settings.js";
+import { acceptSpikes, settingsPage } from "./settings.js";
 import { Trace } from "./trace.js";
 import { alarm, answer, health, probability, service } from "./words.js";
 
@@ -59,7 +59,7 @@ export async function channelPage({ signal }, name, part) {
   const path = ["channels", name];
   const changed = () => summary.update();
   const trace = new Trace(name, signal, changed);
-  const found = slot(signal, (data) => findings(data, trace));
+  const found = slot(signal, (data) => findings(data, trace, () => acceptSpikes(name, data.end).then(changed)));
   const excluded = slot(signal, (exclusions) => exclusionTable(name, exclusions, trace, changed));
   const charts = slot(signal, damageCharts);
   const changes = changeList(name);
@@ -72,7 +72,8 @@ export async function channelPage({ signal }, name, part) {
   const draw = ({ channel, exclusions }) => {
     const { spikes, stuck } = channel.health;
     trace.show(channel, exclusions);
-    found.show({ spikes, stuck, gaps: channel.gaps, gapCount: channel.coverage.gap_count, rate: channel.settings.sample_rate_hz });
+    const isSuspect = channel.health.reasons.some(({ code }) => code === "spikes");
+    found.show({ spikes, isSuspect, end: isSuspect && channel.coverage.end, stuck, gaps: channel.gaps, gapCount: channel.coverage.gap_count, rate: channel.settings.sample_rate_hz });
     excluded.show(exclusions);
     charts.show({ trend: channel.trend, isEnsemble: Boolean(channel.damage.models) });
     report.hidden = !channel.remaining_life;

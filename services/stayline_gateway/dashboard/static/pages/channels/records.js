@@ -1,7 +1,7 @@
 // What was found in a channel's samples, and what was done about it.
 
 import { remove } from "../../api.js";
-import { h, number, table } from "../../dom.js";
+import { action, h, number, table } from "../../dom.js";
 import { growing, spelt, stamp, utc, withdrawal } from "../upkeep.js";
 import { periodOf } from "./trace.js";
 
@@ -16,7 +16,7 @@ function some(title, columns, rows, count = rows.length) {
   return rows.length > 0 && table(columns, rows.slice(0, MOST_LISTED), { title: caption });
 }
 
-export function findings({ spikes, stuck, gaps, gapCount, rate }, trace) {
+export function findings({ spikes, isSuspect, stuck, gaps, gapCount, rate }, trace, accept) {
   const spike = ({ time, value, damage_share: share }) => {
     // A spike is one sample or two, and its time may be either's.
     const period = [Math.floor(Date.parse(time) - 1500 / rate), Math.ceil(Date.parse(time) + 1500 / rate)];
@@ -28,8 +28,9 @@ export function findings({ spikes, stuck, gaps, gapCount, rate }, trace) {
     some("Latest stuck stretches", ["Period (UTC)", "Reading"], stuck.toReversed().map(stretch("value"))),
     some("Latest gaps", ["Period (UTC)", "Samples lacking"], gaps.toReversed().map(stretch("samples")), gapCount),
   ].filter(Boolean);
-  const advice = spikes.length > 0 && " Spikes are counted, since a real overload looks the same. Exclude a false one, and accept real ones in the settings.";
-  return tables.length > 0 && [h("h2", "Found in the samples"), h("p.quiet", "Choose a time to mark it in the trace.", advice), tables];
+  const advice = spikes.length > 0 && " Spikes are counted, since a real overload looks the same. Exclude a false one.";
+  const accepting = isSuspect && h("div.row", action("Accept the spikes so far as real", accept));
+  return tables.length > 0 && [h("h2", "Found in the samples"), h("p.quiet", "Choose a time to mark it in the trace.", advice), tables[0], accepting, tables.slice(1)];
 }
 
 export function exclusionTable(name, exclusions, trace, changed) {

@@ -26,6 +26,13 @@ export async function channelNames(words) {
   return names;
 }
 
+export async function acceptSpikes(name, until) {
+  const { scale, ...settings } = (await get(["channels", name])).settings;
+  // Sent back, the default scale would say that the readings are in MPa, whatever their columns' unit.
+  const kept = scale === 1 ? settings : { ...settings, scale };
+  await send("PUT", ["channels", name], { ...kept, spikes_accepted_until: until }, { reason: "The spikes were accepted as real" });
+}
+
 export async function newChannel() {
   const name = h("input", NAME);
   const form = await settingsForm({}, FIRST.toSpliced(1, 0, "unit"));
