@@ -118,3 +118,10 @@ def test_a_crack_grows_under_a_live_channel_as_under_its_record(client, upload):
     feed(client, channel := new_channel(client), values=[0, 100, 0])
     for load in ({"channel": channel}, {"signal": {"dataset": upload(record("stress [MPa]", 100))["id"]}}):
         assert client.run("crack.growth", crack | load)["summary"]["cycles"] == pytest.approx(paris_cycles())
+
+
+@pytest.mark.parametrize(("ends", "warned"), [((4, 9, 1), ["unread_columns"]), ((1, 4, 9), [])])
+def test_an_uploaded_listing_that_is_not_in_the_order_of_time_is_questioned(client, upload, ends, warned):
+    text = "stress_range,cycles,end\n150,1,{}\n120,1,{}\n200,0.5,{}\n".format(*ends)
+    spectrum = {"dataset": upload(text, "spectrum")["id"]}
+    assert codes(client.run("damage.assess", {"field": EC3, "spectrum": spectrum})) == warned

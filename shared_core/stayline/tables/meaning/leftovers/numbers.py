@@ -26,6 +26,9 @@ _SHORTEST_LIKELY_WIRE_M = 0.05
 def doubt_in_numbers(header: str, values: Floats, read: Understood) -> str | None:
     """Say which role a column of numbers could fill, or return None if it could fill none."""
     given = values[np.isfinite(values)]
+    if read.kind is SPECTRUM and header == "end" and (np.diff(given) < 0).any():
+        # A saved listing of a rainflow count, which has the residue's cycles last.
+        return "it could give the order of time, and the rows are in another. For a rule of order, sort them by it"
     meaning = term_of(header).meaning
     is_constant = len(given) == len(values) and np.ptp(given) == 0
     # One number for every row of a spectrum may still be how often the whole is repeated.
