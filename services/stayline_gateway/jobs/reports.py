@@ -99,5 +99,6 @@ def _of_job(catalogue: Catalogue, job_id: str, titles: Mapping[str, str]) -> Sou
 
 
 def _of_dataset(dataset: Dataset, title: str) -> Source:
-    facts = f"{dataset.rows:,} rows of kind {dataset.kind}. {dataset.description}".strip()
+    rows = "1 row" if dataset.rows == 1 else f"{dataset.rows:,} rows"
+    facts = f"{rows} of kind {dataset.kind}. {dataset.description}".strip()
     return Source(f"{title}, {dataset.id}", [facts, *dataset.notes])

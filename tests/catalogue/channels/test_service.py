@@ -128,9 +128,11 @@ def test_its_assessment_for_a_report_has_the_channels_own_figures(client, growth
     name = fed_for_a_year(client, service=service, alarm_probability=1e-3, gamma_mf=1.15)
     feed(client, name, "2022-01-01T00:00:00Z", 1000)
     report = client.channel(name)
-    result = client.result(client.wait(client.assess_channel(name)["id"])["id"])
+    job_id = client.wait(client.assess_channel(name)["id"])["id"]
+    result = client.result(job_id)
     for when in ("now", "end"):
         assert result["summary"]["service"][when] == pytest.approx(report["damage"]["service"][when])
     assert result["summary"]["life"][0]["remaining_years"] == pytest.approx(report["remaining_life"]["years"])
     # Under growth, today's rate is above the record's mean, and the result says so.
     assert codes(result) == [*(["two_clocks"] if growth else []), *codes(report)]
+    assert "<td>EN 1993-1-9:2005</td>" in client.report(job_id).partition("<h2>")[0]
