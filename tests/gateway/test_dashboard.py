@@ -165,7 +165,7 @@ def test_a_file_is_uploaded_into_a_form_and_its_column_picked(page, client):
     rows = "".join(f"{1980 + year},{year % 5},{10 + year * 7 % 13}\n" for year in range(30))
     page.goto("/#/analyses/extremes.fit")
     column = page.get_by_label("Column", exact=True)
-    expect(column.locator("option")).to_have_text(["Default", "year", "height"])
+    expect(column.locator("option")).to_have_text(["Not given", "year", "height"])
     page.get_by_label("Data: form").select_option(label="A dataset or a file")
     page.get_by_text("Upload a file").click()
     content = ("year,rain,gust\n" + rows).encode()

@@ -94,6 +94,8 @@ def test_each_option_that_a_message_names_becomes_a_remedy(page):
             ("missing", None, "-9999"),
         ],
         "If it applies, give scale=COLUMN:FACTOR": [("scale", None, None)],
+        "Give column=cycles:HEADER for another column": [("column", "cycles", None)],
+        "some tests are run-outs (runout_at=CYCLES). If": [("runout_at", None, None)],
         "give date_order=dmy or mdy": [("date_order", None, None)],
         "Give time_format if the times stand for dates": [("time_format", None, None)],
         "The sheet has a missing value at R=0.1.": [],

@@ -50,14 +50,14 @@ def test_a_cable_is_assessed_from_a_spreadsheet_in_six_actions(page, own_client,
 
     assert_usable(page)
     assert "95% confidence" in answer
-    assert "Cable of 200 wires, from wires" in report
+    assert "Cable from wires" in report
     assert "is doubled" in report
     params = own_client.result(job_of(page))["provenance"]["params"]
     assert (params["wires"], params["length_m"], params["stress_range"]) == (200, 100, 300)
     assert len(own_client.result(params["field"]["job"])["summary"]["weights"]) > 1
 
     press(page, "Jobs", "link")
-    row = page.get_by_role("row", name="Cable of 200 wires")
+    row = page.get_by_role("row", name="Cable from wires")
     for text in (answer, "Wires: 200", "from Fit of wires"):
         expect(row).to_contain_text(text)
     assert_usable(page)
@@ -74,7 +74,15 @@ def test_a_detail_is_checked_from_a_record(page, own_client):
     drop(page, "girder.csv", "Time (s),Web (microstrain),Flange (microstrain)\n" + rows)
     expect(page.get_by_label("It holds")).to_have_value("signal")
     page.get_by_label("Channel", exact=True).select_option(index=2)
-    fill(page, {"Category (MPa)": "71", "Design life (years)": "100", "Repeats per day": "1"})
+    fill(
+        page,
+        {
+            "Category (MPa)": "71",
+            "Partial factor on strength": "1.15",
+            "Design life (years)": "100",
+            "Repeats per day": "1",
+        },
+    )
     assert_usable(page)
 
     # The job itself finds that a strain needs a modulus, and nothing has to be typed again.
@@ -85,16 +93,16 @@ def test_a_detail_is_checked_from_a_record(page, own_client):
     press(page, "Run")
     expect(page.locator("h1")).to_have_text("Detail under girder")
     assert answer_of(page)
-    # 299.5 cycles of 100 MPa, on a curve through 71 MPa at 2 million with a slope of 3.
+    # 299.5 cycles of 100 MPa, on a curve through 71 / 1.15 MPa at 2 million with a slope of 3.
     summary = own_client.result(job_of(page))["summary"]
-    assert summary["code_miner"] == pytest.approx(299.5 / (2e6 * 0.71**3), rel=1e-6)
+    assert summary["code_miner"] == pytest.approx(299.5 / (2e6 * (0.71 / 1.15) ** 3), rel=1e-6)
     assert [dataset["name"] for dataset in own_client.datasets()] == ["girder"]
     assert "Detail under girder" in report_of(page)
 
 
 def describe_the_bridge(page):
     fill(page, {"Spans (m)": "20", "Section (m)": "10", "Section modulus (mm³)": "1e7"})
-    fill(page, {"Category (MPa)": "71", "Design life (years)": "100"})
+    fill(page, {"Category (MPa)": "71", "Partial factor on strength": "1.15", "Design life (years)": "100"})
 
 
 def greatest_range(client, page):
@@ -146,7 +154,7 @@ def test_inspections_are_planned(page, own_client):
     params = own_client.result(job_of(page))["provenance"]["params"]
     assert (params["cycles_per_year"], params["initial_m"]["sd"], params["target_index"]) == (300_000, 1e-4, 2)
     assert [(made["years"], made["found"]) for made in params["inspections"]] == [(5, False)]
-    assert "Inspections over 50 years" in report_of(page)
+    assert "Inspection plan" in report_of(page)
 
 
 def test_a_file_in_the_wrong_task_is_passed_to_its_own(page):
@@ -157,3 +165,22 @@ def test_a_file_in_the_wrong_task_is_passed_to_its_own(page):
     expect(page.locator("h1")).to_contain_text("Check a detail")
     expect(page.get_by_label("It holds")).to_have_value("spectrum")
     expect(page.get_by_role("textbox", name="Duration (years)")).to_be_visible()
+
+
+def test_the_sheet_of_a_workbook_is_chosen_where_it_is_refused(page, tmp_path):
+    page.refusals.add(422)
+    book = openpyxl.Workbook()
+    for title, count in {"Series A": 3, "Series B": 4}.items():
+        sheet = book.create_sheet(title)
+        for row in [
+            ["Stress range (MPa)", "Cycles to failure"],
+            *([400 - 20 * n, 91_000 * 2**n] for n in range(count)),
+        ]:
+            sheet.append(row)
+    book.save(tmp_path / "both.xlsx")
+    press(page, "Assess a cable from wire tests", "heading")
+    expect(page.locator(".step").first).to_be_visible()
+    page.get_by_label("File to upload").first.set_input_files(tmp_path / "both.xlsx")
+    press(page, "Sheet or member: Series B")
+    expect(page.get_by_text("4 rows were read")).to_be_visible()
+    expect(page.get_by_label("It holds")).to_have_value("sn_tests")

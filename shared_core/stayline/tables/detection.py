@@ -26,6 +26,8 @@ _ROWS_OF_A_RECORD = 1000
 _WIDEST_TESTS = 4
 """The greatest range of a test series is seldom more than so many times its least. A spectrum's usually is."""
 _NO_STRESS_IS_ABOVE = 5000
+_SHORTEST_LIFE = 1000
+"""Few tests fail sooner, while the highest block of a spectrum often has fewer cycles."""
 _MOST_HEADERS = 200
 _STRESSES = ("range", "amplitude", "maximum", "stress")
 _AXLES = re.compile("axle|achs|essieu|^eje|^gvw")
@@ -125,11 +127,12 @@ def _stress_against_cycles(glance: _Glance) -> Detection | None:
     stress = given.get("stress_range") or glance.meaning(*_STRESSES) or next(forces, None)
     edge = next((name for name in glance.names if spectra.edge_of(name) and not term_of(name).meaning), None)
     applied = next(filter(spectra.is_cumulative, glance.names), None)
-    cycles = given.get("cycles") or glance.meaning("cycles", "n")
+    life = next((name for name in glance.names if re.fullmatch("2?nf", label_of(name))), None)
+    cycles = given.get("cycles") or glance.meaning("cycles") or life or glance.meaning("n")
     counted = applied or glance.meaning("count")
     if glance.meaning("time") and glance.is_long:
         return None
-    if cycles and (outcome := _outcome(glance)):
+    if (cycles or (stress and not glance.is_long)) and (outcome := _outcome(glance)):
         return Detection(SN_TESTS, f"{outcome!r} tells run-outs from failures")
     if (stress or edge) and counted and (applied or not cycles):
         return Detection(SPECTRUM, f"{counted!r} counts the cycles at each range")
@@ -163,7 +166,7 @@ def _tests_or_spectrum(glance: _Glance, stress: str, cycles: str) -> Detection:
     if applied := next((name for name in glance.names if spectra.counts_applied_cycles(name)), None):
         return Detection(SPECTRUM, f"{applied!r} counts the cycles that are applied")
     # A bare N is written over both.
-    if term_of(cycles).meaning == "cycles" and spectra.names_a_life(cycles):
+    if label_of(cycles) not in ("n", "ni") and spectra.names_a_life(cycles):
         return Detection(SN_TESTS, f"{cycles!r} names a life")
     if any(map(is_bin, glance.cells[stress])):
         return Detection(SPECTRUM, f"{stress!r} holds bins")
@@ -172,6 +175,8 @@ def _tests_or_spectrum(glance: _Glance, stress: str, cycles: str) -> Detection:
     ranges = glance.numbers(stress)
     if len(set(ranges)) < len(ranges) and not glance.meaning("mean"):
         return Detection(SN_TESTS, f"{stress!r} repeats its levels, as a series of tests does")
+    if min(glance.numbers(cycles), default=np.inf) < _SHORTEST_LIFE:
+        return Detection(SPECTRUM, f"{cycles!r} has counts that are too small for lives")
     if ranges and max(ranges) > _WIDEST_TESTS * min(ranges):
         return Detection(SPECTRUM, f"the ranges in {stress!r} are spread more widely than those of tests")
     return Detection(SN_TESTS, f"it has stresses in {stress!r} and cycles in {cycles!r}, though a spectrum may too")
@@ -186,15 +191,18 @@ def _members(glance: _Glance) -> Detection | None:
 
 
 def _record(glance: _Glance) -> Detection | None:
-    if not glance.names:
+    # A record has no ranges. Beside them, a date is that of a test.
+    if not glance.names or (glance.meaning("range", "amplitude") and not glance.is_long):
         return None
     first = glance.names[0]
     if "time" in glance.source.options.columns:
         return Detection(SIGNAL, "its column of times is given")
     if time := glance.meaning("time"):
         return Detection(SIGNAL, f"{time!r} gives the time of each row")
+    starts = glance.cells[first][:10]
+    # A plain number, such as a year, could be read as a date too.
+    if starts and not glance.numbers(first) and all(map(looks_like_moment, starts)):
+        return Detection(SIGNAL, f"{first!r} holds dates")
     if not glance.is_long or glance.meaning("cycles") or _NO_TIME.search(label_of(first)):
         return None
-    if all(map(looks_like_moment, glance.cells[first][:10])):
-        return Detection(SIGNAL, f"{first!r} holds dates")
     return Detection(SIGNAL, f"it has {_ROWS_OF_A_RECORD:,} rows or more, as a record does")

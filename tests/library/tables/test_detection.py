@@ -19,6 +19,7 @@ FILES = {
         "Deltasigma,N\n385,51000\n385,57000\n300,400000",
         "Date,Load range (kN),Area (mm2),Cycles\n2024-01-02,15,38.5,120000\n2024-01-09,15,38.5,170000",
         "390\t120000\n390\t150000\n280\t1730000",
+        "No,Smax (MPa),Smin (MPa),Nf\n1,500,50,0.078\n2,450,45,0.21",
         "level,cycles,outcome\n1,120000,failure\n2,2000000,run-out",
     ],
     "spectrum": [
@@ -29,6 +30,7 @@ FILES = {
         "stress_range,cycles\n80,0.5\n80,1\n70,12",
         "Stress range,n,N\n90,150,2e5\n70,4150,9e5",
         "From (MPa),To (MPa),Cycles\n10,20,4000\n20,30,150",
+        "Schwingbreite (MPa);Lastspiele\n40;55\n30;230\n20;808",
         "Range/Mean,0,10,20\n10,5,9,2\n20,1,3,0",
     ],
     "signal": [

@@ -32,7 +32,7 @@ function yesOrNo(schema, value, isRequired) {
 
 function oneOf(choices, schema, value, isRequired) {
   const fallback = shown(schema.default);
-  const blank = fallback ? [] : [["", isRequired ? "Choose …" : "Default"]];
+  const blank = fallback ? [] : [["", isRequired ? "Choose …" : "Not given"]];
   const ordered = choices.toSorted((a, b) => (b === ADVISED) - (a === ADVISED));
   const node = options([...blank, ...ordered.map((one) => [shown(one), choiceText(one)])], shown(value ?? schema.default));
   return { node, read: () => (node.value === fallback ? undefined : choices.find((one) => shown(one) === node.value)) };
@@ -44,7 +44,7 @@ function typed(schema, forms, value, isRequired) {
   const takes = forms.flatMap((form) => (form.type === "array" ? (form.prefixItems ?? form.items ?? {}) : form)).map((form) => form.type);
   const isNumeric = takes.every((type) => ["number", "integer"].includes(type));
   const isText = takes.every((type) => type === "string");
-  const placeholder = shown(schema.default) || forms[0].items?.enum?.join("; ") || (isList ? "Separated by semicolons" : "");
+  const placeholder = (!isRequired && shown(schema.default)) || forms[0].items?.enum?.join("; ") || (isList ? "Separated by semicolons" : "");
   const node = h(isNumeric ? "input" : "input.text", { value: shown(value), placeholder, spellcheck: false, ariaRequired: String(isRequired) });
   const texts = () => (isList ? items(node.value.trim()) : [node.value.trim()]);
   // A comma could have been meant to part two numbers, or as a decimal mark, so its reading is shown.
@@ -73,7 +73,7 @@ export function control(schema, forms, value, isRequired) {
 // A choice among names that depend on another field. `offer` takes a promise of them.
 export function listed(value, isRequired) {
   const given = shown(value);
-  const blank = isRequired ? "Choose …" : "Default";
+  const blank = isRequired ? "Choose …" : "Not given";
   const node = options([["", blank], ...(given ? [[given, given]] : [])], given);
   let latest = 0;
   const offer = async (loading) => {

@@ -13,8 +13,9 @@ const briefKey = (job) => `${job.id} ${Boolean(job.finished_at)}`;
 
 export async function withBriefs(jobs) {
   const unknown = jobs.filter((job) => !briefs.has(briefKey(job)));
-  const { items } = unknown.length ? await get(["briefs"], { job: unknown.map((job) => job.id) }) : {};
-  for (const job of unknown) briefs.set(briefKey(job), items.find(({ id }) => id === job.id));
+  // While the store is away there are no answers, and the jobs must still be listed.
+  const { items } = unknown.length ? await get(["briefs"], { job: unknown.map((job) => job.id) }).catch(() => ({})) : {};
+  for (const job of items ? unknown : []) briefs.set(briefKey(job), items.find(({ id }) => id === job.id));
   return jobs.map((job) => ({ ...job, brief: briefs.get(briefKey(job)) }));
 }
 
@@ -25,15 +26,15 @@ export async function analysisJobs(search) {
 }
 
 function inputsOf({ brief }) {
-  const all = Object.entries(brief?.inputs ?? {});
-  const lines = all.slice(0, MOST_INPUTS).map(([title, words]) => h("li", h("span.quiet", `${title}: `), words));
-  return h("ul.inputs", lines, all.length > MOST_INPUTS && h("li.quiet", `and ${all.length - MOST_INPUTS} more`));
+  const lines = Object.entries(brief?.inputs ?? {}).map(([title, words]) => h("li", h("span.quiet", `${title}: `), words));
+  const rest = lines.splice(MOST_INPUTS);
+  return [h("ul.inputs", lines), rest.length > 0 && h("details", h("summary", `${rest.length} more`), h("ul.inputs", rest))];
 }
 
 function outcomeOf(job) {
   if (job.state !== "succeeded") return [state(job.state), job.state === "running" && bar(job), job.error && h("small", job.error.message)];
   const count = job.brief?.warnings;
-  return [count > 0 && h("strong.doubt", count > 1 ? `${count} warnings. ` : "1 warning. "), job.brief?.answer];
+  return [count > 0 && h("strong.doubt", count > 1 ? `${count} warnings. ` : "1 warning. "), job.brief?.answer ?? state(job.state)];
 }
 
 export function jobTable(jobs) {

@@ -24,10 +24,10 @@ export const TITLES = {
 };
 const ROLES = { stress_range: "Stress range", cycles: "Cycles", runout: "Run-out", length_m: "Length", count: "Count", mean_stress: "Mean stress", time: "Time" };
 const MENTION = new RegExp(`\\b(?:([Gg])ive )?(?:(column|scale)=([^:]{1,200}):|(${Object.keys(TITLES).join("|")})(=|(?<=_\\w+)\\b(?![:'])))`, "g");
-const BLANK = /^(FACTOR|HEADER|VALUE|CYCLES|NAME|LINE|column_N|COLUMN|CHANNEL)$/;
+const BLANK = /^(FACTOR|HEADER|VALUE|CYCLES|NAME|LINE|column_N|COLUMN|CHANNEL)\b/;
 const TAKES_A_NAME = ["column", "ignore_column", "sensor_column", "sheet"];
 const NAME = /^.+?(?=[.,;)](\s|$)|&column=| (if|to|with|or|and)\b|$)/;
-const WORD = /^\S+?(?=[.,;)]?(\s|$))/;
+const WORD = /^\S+?(?=[.,;)]*(\s|$))/;
 // For these, a message's value is only an example.
 const BY_EXAMPLE = ["date_order", "timezone", "encoding"];
 
@@ -42,9 +42,10 @@ export function titleOf({ option, role }) {
 
 // What an option does with one value, as a button would say it.
 export function deedOf({ option, role, value }) {
+  const what = Object.hasOwn(ROLES, role) ? ROLES[role].toLowerCase() : `‘${role}’`;
   const deeds = {
-    column: () => `Read ${roleTitle(role).toLowerCase()} from ‘${value}’`,
-    scale: () => (+value === 1 ? `Take ${roleTitle(role).toLowerCase()} as it stands` : `Multiply ${roleTitle(role).toLowerCase()} by ${+(+value).toPrecision(7)}`),
+    column: () => `Read ${what} from ‘${value}’`,
+    scale: () => (+value === 1 ? `Take ${what} as it stands` : `Multiply ${what} by ${+(+value).toPrecision(7)}`),
     ignore_column: () => `Leave out the column ‘${value}’`,
     ignore_line: () => `Leave out line ${value}`,
     missing: () => (value === "none" ? "Take every value as real" : `Take ${value} as missing`),
@@ -59,7 +60,7 @@ function valueAt(rest, option, headers) {
   if (!TAKES_A_NAME.includes(option)) return rest.match(WORD)?.[0] ?? "";
   // A header may hold any punctuation, so those of the file are tried first.
   const isWhole = (header) => header && rest.startsWith(header) && !/^\w/.test(rest.slice(header.length));
-  return headers.filter(isWhole).sort((a, b) => b.length - a.length)[0] ?? rest.match(NAME)?.[0] ?? "";
+  return headers.filter(isWhole).sort((a, b) => b.length - a.length)[0] ?? rest.match(BLANK)?.[0] ?? rest.match(NAME)?.[0] ?? "";
 }
 
 // The message in words, and its remedies. Each is {option, role, value}, with no value where the user must give one.
@@ -80,7 +81,9 @@ export function advice(message, headers = []) {
     const phrase = isOpen ? `“${titleOf(remedy)}”${isBlank(written) ? "" : ` to ${written}`}` : `“${deedOf(remedy)}”`;
     words += message.slice(done, match.index).replace(/^&$/, " and ") + verb + phrase;
     done = end + written.length;
-    remedies.push(remedy);
+    // The sheets to choose from are those that the message quotes. A limit of cycles may also be answered with another.
+    const sheets = option === "sheet" && isOpen ? [...message.slice(0, match.index).matchAll(/'([^']+)'/g)] : [];
+    remedies.push(...sheets.map(([, value]) => ({ option, value })), remedy, ...(option === "runout_at" && !isOpen ? [{ option }] : []));
   }
   if (/\bgive (it|that) as missing\b(?!=)/.test(message)) remedies.push({ option: "missing" });
   return { words: words + message.slice(done), remedies };

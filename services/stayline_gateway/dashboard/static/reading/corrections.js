@@ -163,7 +163,7 @@ export class Corrections {
     const rows = [...(ROLES_OF[kind] ?? []).map(role), ...this.channels.map(channel)];
     const hints = Object.entries(this.#schema.properties).filter(([option]) => (KIND_OF[option] ?? kind) === kind);
     return [
-      rows.length > 0 && table(["To be read as", "Column", "Unit, or factor"], rows, { style: "facts" }),
+      rows.length > 0 && table(["Role", "Column", "Unit, or factor"], rows, { style: "facts" }),
       hints.map(([option, { title, description }]) => field(TITLES[option] ?? title, this.#control({ option }), description)),
     ];
   }

@@ -54,6 +54,7 @@ export class Reader {
   #name;
   #kind = options([["", "Not known yet"], ...Object.entries(KINDS)], "");
   #isKindGiven;
+  #likely;
   #corrections;
   #verdict = h("div", { ariaLive: "polite" }, h("p.quiet", "Reading …"));
   #controls = h("div");
@@ -64,14 +65,15 @@ export class Reader {
   #turn = 0;
   #saved;
 
-  // `kind` and `options` say how to read it, if that is known. A `brief` reader folds its notes and rows away.
-  // The node fires `read` after each reading.
-  constructor(file, { kind, name, options: stored, remarks = {}, brief = false } = {}) {
+  // `kind` and `options` say how to read it, if that is known. `likely` is the kind of a file that shows no sign of any.
+  // A `brief` reader folds its rows away. The node fires `read` after each reading.
+  constructor(file, { kind, likely = "table", name, options: stored, remarks = {}, brief = false } = {}) {
     this.#file = file;
     this.#name = h("input", { value: name ?? file.name.replace(/\.[^.]*$/, "") });
     this.#kind.value = kind ?? "";
     this.#kind.options[0].disabled = true;
     this.#isKindGiven = Boolean(kind);
+    this.#likely = likely;
     this.#isBrief = brief;
     this.#remarks = remarks;
     this.#kind.onchange = () => {
@@ -125,7 +127,7 @@ export class Reader {
     const look = () => detect(this.#file, corrections.search({ forAnyKind: true })).catch(refusal);
     this.node.ariaBusy = "true";
     const seen = this.#isKindGiven ? null : await look();
-    const kind = this.#isKindGiven ? this.#kind.value : seen.kind;
+    const kind = this.#isKindGiven ? this.#kind.value : seen.kind === "table" ? this.#likely : seen.kind;
     const found = kind ? await send("POST", ["datasets"], this.#file, { ...corrections.search(), kind, dry_run: true }).catch(refusal) : seen;
     // A refused file may still give the headers among which to choose.
     const { headers } = found.error ? (seen ?? (await look())) : found;
@@ -136,7 +138,7 @@ export class Reader {
     corrections.headers = headers ?? corrections.headers;
     const keepsNames = !["sn_tests", "spectrum"].includes(kind);
     corrections.channels = Object.keys((keepsNames && found.columns) || {}).filter((name) => name !== "time" && typeof found.columns[name].min === "number");
-    const evidence = seen?.reason && h("p.quiet", `That is what it seems to hold, because ${seen.reason}.`);
+    const evidence = kind && seen?.kind === kind && h("p.quiet", `That is what it seems to hold, because ${seen.reason}.`);
     redraw(this.#verdict, evidence, found.error ? this.#refusal(found.error) : this.#warnings(found), corrections.applied());
     redraw(this.#controls, corrections.all(kind));
     redraw(this.#outcome, this.found && this.#preview(found));
@@ -146,7 +148,10 @@ export class Reader {
   #refusal({ message, field: option }) {
     const isOwn = Object.hasOwn(TITLES, option ?? "");
     const { words, remedies } = advice(isOwn ? message.replace(`${option}: `, `${TITLES[option]}: `) : message, this.#corrections.headers);
-    return h("div.problem", h("p", { role: "alert" }, `This file is refused: ${words}`), this.#corrections.remedies(isOwn ? [...remedies, { option }] : remedies));
+    const line = message.match(/^line (\d+)/)?.[1];
+    if (isOwn) remedies.push({ option });
+    else if (line && !remedies.length) remedies.push({ option: "ignore_line", value: line });
+    return h("div.problem", h("p", { role: "alert" }, `This file is refused: ${words}`), this.#corrections.remedies(remedies));
   }
 
   #warnings({ warnings }) {

@@ -33,7 +33,7 @@ export function cable({ search, signal }, schemaOf) {
     return [
       // A single model, chosen in advance, would hide the doubt about which one is right.
       { kind: "sn.fit", form: fit, name: `Fit of ${tests.name}`, params: { ...ofFit, model: "ensemble", data: await tests.reference() } },
-      { kind: "tendon.life", form: life, name: `Cable of ${ofLife.wires} wires, from ${tests.name}`, params: { ...ofLife, field: { job: "#0" } } },
+      { kind: "tendon.life", form: life, name: `Cable from ${tests.name}`, params: { ...ofLife, field: { job: "#0" } } },
     ];
   }
 

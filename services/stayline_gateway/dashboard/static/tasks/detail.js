@@ -33,12 +33,13 @@ export function detail({ search, signal }, schemaOf) {
   const check = new Form(schemaOf("damage.assess"), { field: { model: "ec3" }, service: {} }, {
     first: [...OF_A_RECORD, "duration_years", step("The detail and its service"), "field", "gamma_mf", "service"],
     omit: ["spectrum", "signal"],
-    needed: ["field", "service"],
+    // No partial factor is a fit default for a check that someone will sign.
+    needed: ["field", "gamma_mf", "service"],
     titles: { field: "S-N curve" },
     helps: {
       channel: "The column of the record that belongs to this detail.",
       field: "A standard's curve, a field of your own, or a fit.",
-      gamma_mf: "It divides the fatigue strength. The standard gives it by the consequence of a failure.",
+      gamma_mf: "It divides the fatigue strength. EN 1993-1-9 recommends 1.0 to 1.35, by the consequence of a failure.",
       service: "How long the detail must last, and how often its load comes.",
     },
     more: "More about the check",

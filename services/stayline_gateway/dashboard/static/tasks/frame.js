@@ -30,6 +30,7 @@ async function finished(batch, progress, signal) {
 }
 
 // `plan()` gives the jobs in order, each as {kind, params, form, name}. The last one's result is the task's.
+// A name holds no input's value, since it is kept when the job is run again with changes.
 // The page stays until they succeed, so that a fault is shown at its field, with nothing to type again.
 export function taskForm(content, plan, signal) {
   const name = h("input");

@@ -30,8 +30,7 @@ export function inspections({ search, signal }, schemaOf, exampleOf) {
 
   function plan() {
     const params = paramsOf(form);
-    const name = `Inspections over ${params.horizon_years} years`;
-    return [{ kind: "crack.growth", form, name, params: { at_years: [params.horizon_years], ...params } }];
+    return [{ kind: "crack.growth", form, name: "Inspection plan", params: { at_years: [params.horizon_years], ...params } }];
   }
 
   const offer = search.example ? h("p.quiet", "Filled in with an example.") : h("p", h("a", { href: route("tasks", "inspections") + query({ example: 1 }) }, "Fill in an example"));

@@ -17,7 +17,7 @@ export class Source {
   #reading = h("div");
   #misfit = h("div");
 
-  // With one of `kinds`, a file dropped here is read as that. `changed` is called whenever `found` changes.
+  // A file that shows no sign of its kind is read as the first of `kinds`. `changed` is called whenever `found` changes.
   constructor({ kinds, invitation, dataset, changed }) {
     this.#kinds = kinds;
     this.#changed = changed;
@@ -25,7 +25,7 @@ export class Source {
     const stored = field("Or a stored dataset", this.#picker);
     stored.append(chosenWarnings(this.#picker));
     this.#picker.addEventListener("change", () => this.#picker.value ? this.#pick() : this.#reader || this.#set());
-    const zone = dropZone(invitation, (file) => this.#take(file, { kind: kinds.length === 1 ? kinds[0] : undefined }));
+    const zone = dropZone(invitation, (file) => this.#take(file));
     this.node = h("div", zone, stored, this.#reading, this.#misfit);
     const handed = takeHanded();
     if (handed) this.#take(handed.file, handed.how);
@@ -65,7 +65,7 @@ export class Source {
   }
 
   #take(file, how) {
-    const reader = (this.#reader = new Reader(file, { ...how, brief: true }));
+    const reader = (this.#reader = new Reader(file, { ...how, likely: this.#kinds[0], brief: true }));
     this.#picker.value = "";
     this.#picker.dispatchEvent(new Event("change"));
     this.#reading.replaceChildren(reader.node);
