@@ -175,6 +175,8 @@ def _tests_or_spectrum(glance: _Glance, stress: str, cycles: str) -> Detection:
     ranges = glance.numbers(stress)
     if len(set(ranges)) < len(ranges) and not glance.meaning("mean"):
         return Detection(SN_TESTS, f"{stress!r} repeats its levels, as a series of tests does")
+    if ratio := glance.meaning("ratio"):
+        return Detection(SN_TESTS, f"{ratio!r} gives a stress ratio, as a test's record does")
     if min(glance.numbers(cycles), default=np.inf) < _SHORTEST_LIFE:
         return Detection(SPECTRUM, f"{cycles!r} has counts that are too small for lives")
     if ranges and max(ranges) > _WIDEST_TESTS * min(ranges):

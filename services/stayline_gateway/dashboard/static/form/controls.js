@@ -44,7 +44,9 @@ function typed(schema, forms, value, isRequired) {
   const takes = forms.flatMap((form) => (form.type === "array" ? (form.prefixItems ?? form.items ?? {}) : form)).map((form) => form.type);
   const isNumeric = takes.every((type) => ["number", "integer"].includes(type));
   const isText = takes.every((type) => type === "string");
-  const placeholder = (!isRequired && shown(schema.default)) || forms[0].items?.enum?.join("; ") || (isList ? "Separated by semicolons" : "");
+  const isDate = !isNumeric && /\bdate\b/.test(schema.description ?? "");
+  const pattern = isList ? "Separated by semicolons" : isDate ? "YYYY-MM-DD" : "";
+  const placeholder = (!isRequired && shown(schema.default)) || forms[0].items?.enum?.join("; ") || pattern;
   const node = h(isNumeric ? "input" : "input.text", { value: shown(value), placeholder, spellcheck: false, ariaRequired: String(isRequired) });
   const texts = () => (isList ? items(node.value.trim()) : [node.value.trim()]);
   // A comma could have been meant to part two numbers, or as a decimal mark, so its reading is shown.

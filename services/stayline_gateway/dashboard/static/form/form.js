@@ -102,12 +102,8 @@ export class Form {
 
   #shape(schema, value, how) {
     if (schema.properties) {
-      const editor = this.#object(schema, value ?? {}, { first: essentialsOfPart(schema, value ?? {}, how.name), inline: how.inline, parameter: how.name });
-      const read = (path) => {
-        const values = editor.read(path);
-        return how.isRequired || Object.keys(values).length ? values : undefined;
-      };
-      return { ...editor, read };
+      const first = essentialsOfPart(schema, value ?? {}, how.name);
+      return this.#object(schema, value ?? {}, { first, inline: how.inline, parameter: how.name, isOptional: !how.isRequired });
     }
     if (schema.prefixItems) return this.#tuple(schema.prefixItems, value, how);
     if (schema.type === "object") return this.#rows(valuesOf(schema), Object.entries(value ?? {}), how, true);
@@ -141,10 +137,11 @@ export class Form {
     return editor.read(path);
   }
 
-  #object(schema, values, { first, omit = [], needed = [], titles = {}, helps = {}, inline = false, parameter, more = "More options" }) {
+  #object(schema, values, { first, omit = [], needed = [], titles = {}, helps = {}, inline = false, isOptional = false, parameter, more = "More options" }) {
     const upFront = [];
     const others = [];
     const parts = new Map();
+    const required = [...needed, ...(schema.required ?? [])];
     for (const name of new Set([...first, ...Object.keys(schema.properties)])) {
       if (name instanceof Node) upFront.push(name);
       const property = schema.properties[name];
@@ -153,10 +150,10 @@ export class Form {
         parts.set(name, { read: () => property.const });
         continue;
       }
-      const isRequired = needed.includes(name) || (schema.required?.includes(name) ?? false);
+      const isRequired = required.includes(name);
       const isSet = !isEmpty(values[name]) && JSON.stringify(values[name]) !== JSON.stringify(property.default);
       const value = isSet ? values[name] : undefined;
-      const editor = reference(schema, name, value, parameter) ?? this.#property(property, value, { name, title: titles[name], help: helps[name], isRequired, inline });
+      const editor = reference(schema, name, value, { parameter, help: helps[name] }) ?? this.#property(property, value, { name, title: titles[name], help: helps[name], isRequired, inline });
       parts.set(name, editor);
       (isRequired || (isSet && name !== "seed") || first.includes(name) ? upFront : others).push(editor.node);
     }
@@ -165,11 +162,13 @@ export class Form {
     const node = h(inline ? "div.inline" : "div", upFront, rest);
     follow(node, parts);
     const read = (path) => {
-      const shownParts = [...parts].filter(([, editor]) => !editor.node?.hidden);
-      const pairs = shownParts.map(([name, editor]) => [name, this.#readAt(`${path}.${name}`, editor)]);
-      const [lacking] = pairs.find(([name, value]) => value === undefined && needed.includes(name)) ?? [];
-      if (lacking) throw fault(`${path}.${lacking}`, "This is required.");
-      return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+      const given = {};
+      for (const [name, editor] of [...parts].filter(([, editor]) => !editor.node?.hidden)) {
+        const value = this.#readAt(`${path}.${name}`, editor);
+        if (value !== undefined) given[name] = value;
+        else if (required.includes(name) && !isOptional) throw fault(`${path}.${name}`, "This is required.");
+      }
+      return isOptional && !Object.keys(given).length ? undefined : given;
     };
     return { node, read, parts };
   }

@@ -68,14 +68,14 @@ function datasetField(value, parameter) {
 }
 
 // An editor for the property `name` of an object, or null if it is an ordinary one. `parameter` is the object's name.
-export function reference(schema, name, value, parameter) {
+export function reference(schema, name, value, { parameter, help }) {
   const { title, description } = schema.properties[name];
   if (schema.name === "InlineTable") return typedTable(value);
   if (name === "dataset") return datasetField(value, parameter);
   const dependent = dependence(schema, name);
   if (dependent) {
     const list = listed(value, schema.required?.includes(name));
-    return { ...list, ...dependent, node: field(title, list.node, description) };
+    return { ...list, ...dependent, node: field(title, list.node, help ?? description) };
   }
   const select = name === "job" ? jobPicker(value, schema["x-kinds"] ?? []) : name === "channel" && schema.name === "ChannelRef" && channelPicker(value);
   return select ? { node: field(title, select), read: () => select.value || undefined } : null;
