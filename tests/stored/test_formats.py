@@ -9,12 +9,15 @@ import pytest
 import rainflow
 
 from stayline import examples
+from stayline.structure.analyses.assess.analysis import StructureAssess
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.channels.changes import Author
 from stayline_catalogue.channels.counting.recounts import Recount
+from stayline_catalogue.jobs.inputs import StoredInputs
 from stayline_catalogue.maintenance.backup import restore
 from stayline_catalogue.settings import Settings
 from stayline_catalogue.stores.formats import FORMAT_VERSION
+from stayline_catalogue.structures.registers import StoredRegister
 from stayline_client import Client, JobFailedError
 from tests.processes import gateway, up
 
@@ -94,3 +97,24 @@ def test_strain_that_format_1_stored_is_not_taken_for_stress(tmp_path):
         assert [warning["code"] for warning in client.channel("raw")["warnings"]] == ["not_stress"]
         mended = client.put_channel("raw", sample_rate_hz=1, **detail, **steel)
         assert (mended["damage"]["max_range"], mended["warnings"]) == (pytest.approx(105), [])
+
+
+def test_a_structure_and_a_corrected_channel_of_format_2_open_and_go_on(tmp_path):
+    """The channel had 0, 3, 900, 0, 3, 0, with the 900 excluded, and then 0, 2, 0, 2, 0 at twice the scale."""
+    with closing(Catalogue(Settings(data_dir=restored("format-2-structure", tmp_path)))) as catalogue:
+        channels = catalogue.channels
+        assert (channels.report("gauge").damage.cycles, channels.report("gauge").damage.max_range) == (4, 4)
+        (exclusion,), _ = channels.changes.exclusions("gauge", None, 9)
+        channels.changes.include("gauge", exclusion.id, Author())
+        Recount(catalogue.database, catalogue.store, "gauge").run()
+        assert channels.report("gauge").damage.max_range == 900
+
+        structure, latest = catalogue.structures.get("bridge")
+        events, _ = catalogue.structures.events.page("bridge", None, None, 9)
+        assert list(StoredRegister.model_validate(structure.register).members) == ["W1", "W2"]
+        assert [(event.id, event.withdrawn_at is None) for event in events] == [("mistaken", False), ("mended", True)]
+        job = catalogue.jobs.get(latest.job_id, with_params=True)
+        params = StructureAssess.parse(job.params | {"earlier": {"job": job.id}})
+        again = StructureAssess(params, StoredInputs(catalogue)).result().summary["members"]
+        stored = catalogue.results.document(job)["summary"]["members"]
+        assert [it["years_to_target"] for it in again] == pytest.approx([it["years_to_target"] for it in stored])
