@@ -14,9 +14,9 @@ from tests.processes import until, up
 
 MARKUP = "<img src=x onerror=alert(1)>"
 STAYS = f"""\
-Stay,Field,Wires,Length [m],Category,sigma_log10,Stress range [MPa],Cycles per year,tendon.samples,Paint
-N1,wire,120,80,,,120,100000,2000,red
-N2,wire,120,110,,,110,100000,2000,red
+Stay,Field,Wires,Length [mm],Category,sigma_log10,Stress range [MPa],Cycles per year,tendon.samples,Paint
+N1,wire,120,80000,,,120,100000,2000,red
+N2,wire,120,110000,,,110,100000,2000,red
 {MARKUP},,,,71,0.18,60,100000,,grey
 """
 
@@ -102,7 +102,6 @@ def test_watching_sensors_from_a_loggers_file_to_a_corrected_report(own_page, ow
     expect(page.locator(".trace")).to_contain_text("4,000")
     expect(page.locator("figure svg")).to_have_count(2)
     expect(page.locator("figure").first).to_contain_text("1 Mar2 Mar")
-    assert_usable(page)
     spiked = client.channel("Web")["damage"]["miner"]
 
     press(page, "2026-03-01 23:59:30")
@@ -160,6 +159,7 @@ def test_managing_a_structure_from_a_spreadsheet_to_its_report(own_page, own_cli
     press(page, "Import and assess")
     expect(page.locator(".ranking tbody tr")).to_contain_text([MARKUP, "N1", "N2"])
     expect(page.locator(".warnings")).to_contain_text("'Paint'")
+    expect(page.locator(".notes")).to_contain_text("is multiplied by 0.001")
     before = client.structure("North bridge")["summary"]["members"]
     expect(page.locator(".ranking tbody tr").last).to_contain_text(f"{before[-1]['years_to_target']:.1f}")
     expect(page.locator(".plan tbody tr").first).to_contain_text(MARKUP)

@@ -52,11 +52,11 @@ export function spelt(value) {
   if (Array.isArray(value)) return value.map(inner).join("; ");
   if (typeof value !== "object") return number(value, 7);
   const given = Object.entries(value).filter(([name, item]) => item !== null && item.length !== 0 && !(name in USUAL && USUAL[name] === item));
-  const part = ([name, item]) => (name === "model" ? choiceText(item) : `${nameOf(name)} ${inner(item)}${unitOf(name, item)}`);
+  const part = ([name, item]) => (name === "model" ? choiceText(item) : `${nameOf(name, item)} ${inner(item)}${unitOf(name, item)}`);
   return given.sort(([a], [b]) => (b === "model") - (a === "model")).map(part).join(", ");
 }
 
-export const nameOf = (key) => key.replace(/_m$/, "").replaceAll("_", " ");
+export const nameOf = (key, value) => key.replace(/_m$/, typeof value === "number" ? "" : " in m").replaceAll("_", " ");
 export const unitOf = (key, value) => (typeof value !== "number" ? "" : key.endsWith("_m") ? " m" : IN_MPA.includes(key) ? " MPa" : "");
 
 // A form that runs `act`. A refusal goes to the field that it names, if `blame` finds one, or else above the button.
@@ -81,7 +81,8 @@ export function submitting(content, verb, act, blame = () => false) {
 export function blaming(form) {
   return ({ field, message }) => {
     const prefix = field?.startsWith("params.") ? "" : "params.";
-    return Boolean(field) && form.blame({ field: prefix + field, message: message.replace(`${field}: `, "") });
+    const reason = message.replace(`${field}: `, "").replace(/^must be \{"model".*/, "Choose a fit, or a model with its constants.");
+    return Boolean(field) && form.blame({ field: prefix + field, message: reason });
   };
 }
 

@@ -13,15 +13,17 @@ function recordFacts(channel) {
   const { damage, coverage, settings } = channel;
   const uncounted = ["missing", "excluded", "out_of_range"].filter((key) => channel[key]).map((key) => `; ${number(channel[key], 12)} ${key.replaceAll("_", " ")}`);
   const others = channel.predictive !== null && ` (median ${chance(channel.failure_probability)}, 95% bound ${chance(channel.failure_probability_bound)})`;
+  const gaps = coverage.gap_count ? `, with ${counted(coverage.gap_count, "gap")}` : "";
+  const conversion = channel.mpa_per_unit === 1 ? "none: the readings are taken as MPa" : `${number(channel.mpa_per_unit, 6)} MPa for each ${channel.unit ?? "unit"}`;
   const period = damage.service ? "from new" : "under the record";
   return [
     channel.remaining_life && [`Probability of failure, ${period}`, [probability(channel), others]],
     damage.service && ["Service", service(damage.service)],
     ["Miner's sum of the record", `${number(damage.miner)}${damage.models ? ", by the likeliest field alone" : ""}`],
     ["Cycles", `${number(damage.cycles)}, of up to ${number(damage.max_range)} MPa`],
-    coverage.start && ["Record (UTC)", `${minute(coverage.start)} to ${minute(coverage.end)}; ${Math.floor(1000 * coverage.share) / 10}% covered, with ${coverage.gap_count ? counted(coverage.gap_count, "gap") : "no gap"}`],
+    coverage.start && ["Record (UTC)", `${minute(coverage.start)} to ${minute(coverage.end)}; ${Math.floor(1000 * coverage.share) / 10}% covered${gaps}`],
     ["Samples", `${number(channel.samples, 12)} at ${number(settings.sample_rate_hz, 6)} Hz${uncounted.join("")}`],
-    ["Conversion", `${number(channel.mpa_per_unit, 6)} MPa for each ${channel.unit ?? "unit"}${settings.calibrations.length ? ", before its later calibrations" : ""}`],
+    ["Conversion", `${conversion}${settings.calibrations.length ? ", before its later calibrations" : ""}`],
   ];
 }
 

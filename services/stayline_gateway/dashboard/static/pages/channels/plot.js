@@ -12,6 +12,7 @@ const TIME_STEPS = [
   ...[1, 2, 7, 14, 30, 90, 180, 365, 1826, 7305, 36_525].map((count) => count * DAY),
 ];
 const PIXELS_A_TIME_TICK = 95;
+const MOST_DOTS = 200;
 const LEAST_DRAG_PIXELS = 3;
 
 function svg(name, attributes, ...children) {
@@ -58,6 +59,12 @@ function line(samples, isCounted, x, y) {
   return svg("path", { d: path, class: isCounted ? "counted" : "left-out" });
 }
 
+// A few samples that are left out, such as those out of range, would be too small to see.
+function dots(samples, x, y) {
+  const leftOut = samples.filter(({ value, counts }) => value !== null && !counts);
+  return leftOut.length > MOST_DOTS ? [] : leftOut.map(({ time, value }) => svg("circle", { cx: x(time), cy: y(value), r: 2.5 }));
+}
+
 // `samples` are {time, value, counts}. The node has `mark(period)`, and calls `marked` with a period that is dragged.
 export function plot({ samples, view: [start, end], exclusions, unit, width, marked }) {
   const { low, high, ticks } = valueAxis(samples.map(({ value }) => value).filter((value) => value !== null));
@@ -80,7 +87,7 @@ export function plot({ samples, view: [start, end], exclusions, unit, width, mar
     multiples(step, start, end).flatMap(timeTick),
     label(unit ? `Reading (${unit})` : "Reading", 0, 12, "start"),
     label(`Time (UTC), ${days}`, (LEFT + right) / 2, HEIGHT - 5, "middle"),
-    samples.length ? [line(samples, false, x, y), line(samples, true, x, y)] : label("No samples in this period", (LEFT + right) / 2, HEIGHT / 2, "middle"),
+    samples.length ? [line(samples, false, x, y), line(samples, true, x, y), ...dots(samples, x, y)] : label("No samples in this period", (LEFT + right) / 2, HEIGHT / 2, "middle"),
     marking,
   );
   const node = h("div.trace", picture);

@@ -43,8 +43,9 @@ export function answer({ remaining_life: life, predictive, damage, settings }) {
   if (damage.code_life) lives.push([damage.code_life.remaining_years, "the code's limit, with its partial factors"]);
   lives.sort(([a], [b]) => (a ?? Number.MAX_VALUE) - (b ?? Number.MAX_VALUE));
   const [first, second] = lives.map((pair) => sentence(...pair));
-  const age = damage.service ? "" : "This takes the structure as new at the first sample.";
-  return [first, second?.replace("At the rate seen, it", "It"), age].filter(Boolean).join(" ");
+  const missed = damage.service?.meets_target === false && `Over its design life it misses its target reliability index of ${damage.service.target_index}.`;
+  const age = !damage.service && "This takes the structure as new at the first sample.";
+  return [missed, first, second?.replace("At the rate seen, it", "It"), age].filter(Boolean).join(" ");
 }
 
 export function service({ now, end, passes, meets_target: meetsTarget, target_index: target }) {

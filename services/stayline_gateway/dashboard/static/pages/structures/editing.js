@@ -22,13 +22,21 @@ function theirChanges(before, after) {
   return all.slice(0, MOST_NAMED).join(", ") + (all.length > MOST_NAMED ? ` and ${all.length - MOST_NAMED} more` : "");
 }
 
+// What was converted in a spreadsheet is told only in the answer to its import. It is kept here, by the structure's name.
+export const importNotes = new Map();
+
+export async function putRegister(path, register, conditions) {
+  const { name, notes } = await send("PUT", path, register, {}, conditions);
+  importNotes.set(name, notes);
+}
+
 // A form that saves `change(register)`, and then goes to `place`. After a conflict the user chooses, and loses nothing.
 export function editForm(structure, content, { verb, change, place, blame }) {
   const path = ["structures", structure.name];
   const conflict = h("div");
   const save = async (base) => {
     try {
-      await send("PUT", path, await change(base.settings), {}, { "If-Match": base.version });
+      await putRegister(path, await change(base.settings), { "If-Match": base.version });
       location.hash = route(...place);
     } catch (error) {
       if (error.status !== STALE) throw error;

@@ -9,7 +9,7 @@ import { step } from "../../tasks/frame.js";
 import { takeHanded } from "../../tasks/handover.js";
 import { NAME } from "../channels/settings.js";
 import { blaming, counted, crumbs, served, submitting } from "../upkeep.js";
-import { STALE, editForm, generalForm } from "./editing.js";
+import { STALE, editForm, generalForm, putRegister } from "./editing.js";
 
 const EXAMPLE = "Synthetic example bridge";
 const MUST_BE_NEW = { "If-None-Match": "*" };
@@ -60,7 +60,9 @@ async function memberSource() {
     const fields = Object.fromEntries(named.map((name) => [name, forms.get((inHand = name)).read().field]));
     return { table: { dataset: dataset.id }, fields };
   };
-  const blame = ({ field = "", message }) => {
+  const blame = (error) => {
+    error.message = error.message.replace(/^(?:table\.)?members\./, "In the spreadsheet, at the member ").replace(/^table: /, "In the spreadsheet, ");
+    const { field, message } = error;
     if (field?.startsWith("params.field")) return forms.get(inHand).blame({ field, message });
     const name = named.find((name) => `${field}.`.startsWith(`fields.${name}.`));
     return Boolean(name) && blaming(forms.get(name))({ field: field.replace(`fields.${name}`, "field"), message: message.replace(`${field}: `, "") });
@@ -83,7 +85,7 @@ export async function importPage() {
   if (handed) source.take(handed.file);
   const create = async () => {
     const path = ["structures", name.value.trim()];
-    await send("PUT", path, { ...(await source.read()), ...general.read() }, {}, MUST_BE_NEW);
+    await putRegister(path, { ...(await source.read()), ...general.read() }, MUST_BE_NEW);
     location.hash = route(...path);
   };
   const content = [step("The members"), source.node, step("The structure"), field("Name of the structure", name), general.node];

@@ -36,7 +36,7 @@ function inputs(member) {
     const [section, key] = [["channels", "channel"], ["datasets", "dataset"], ["jobs", "job"]].find(([, key]) => value?.[key] && Object.keys(value).length === 1) ?? [];
     return section ? link(`${key} ${value[key]}`, section, value[key]) : spelt(value);
   };
-  return facts(Object.entries(member ?? {}).map(([key, value]) => [nameOf(key), [cell(value), unitOf(key, value)]]));
+  return facts(Object.entries(member ?? {}).map(([key, value]) => [nameOf(key, value), [cell(value), unitOf(key, value)]]));
 }
 
 function historyList(name, member) {

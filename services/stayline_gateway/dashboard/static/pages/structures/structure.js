@@ -3,8 +3,9 @@
 import { download, get, send } from "../../api.js";
 import { action, h, link, problem, state, table, warningsOf } from "../../dom.js";
 import { figure } from "../../figures.js";
+import { notesOf } from "../../reading/reader.js";
 import { button, crumbs, followed, growing, minute, slot, stamp } from "../upkeep.js";
-import { memberEditor, settingsPage } from "./editing.js";
+import { importNotes, memberEditor, settingsPage } from "./editing.js";
 import { eventForm, eventList } from "./events.js";
 import { reimportPage } from "./import.js";
 import { memberPage } from "./member.js";
@@ -61,6 +62,7 @@ async function overview({ signal }, name) {
       currency(structure),
       assessment && h(isCurrent ? "p.answer" : "p.answer.outdated", assessment.findings.answer),
       warningsOf(structure),
+      notesOf({ notes: importNotes.get(name) ?? [] }),
       h("div.row", report, !structure.is_assessing && action("Assess it now", assess)),
     ];
   };
