@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
     from stayline import Result
 
+_POLL_SECONDS = 20
+"""How long one request waits for a job to end."""
+
 
 class Client(ChannelCalls, StructureCalls):
     """One method a route. Answers are the service's JSON, and refusals raise `ServiceError`.
@@ -166,7 +169,8 @@ class Client(ChannelCalls, StructureCalls):
         """The job, once it has succeeded. Raises `JobFailedError`, or `TimeoutError` and leaves the job running."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
         while True:
-            job = self.job(job_id, wait=max(min(0.25 if on_progress else 20, deadline - time.monotonic()), 0))
+            remaining = deadline - time.monotonic()
+            job = self.job(job_id, wait=max(min(0.25 if on_progress else _POLL_SECONDS, remaining), 0))
             if on_progress:
                 on_progress(job)
             if job["state"] == "succeeded":
@@ -198,7 +202,17 @@ class Client(ChannelCalls, StructureCalls):
 
     def run(self, kind: str, params: Mapping[str, Any], *, timeout: float | None = None) -> Document:
         """Submit a job, wait for it, and return its result as JSON."""
-        return self.result(self.wait(self.submit(kind, params)["id"], timeout=timeout)["id"])
+        job_id = self.submit(kind, params)["id"]
+        seconds = float("inf") if timeout is None else max(timeout, 0)
+        deadline = time.monotonic() + seconds
+        try:
+            return self._get(route("jobs", job_id, "result"), wait=min(_POLL_SECONDS, seconds)).json()
+        except ServiceError as error:
+            if error.status != 409:
+                raise
+        # It has failed, or needs longer.
+        self.wait(job_id, timeout=deadline - time.monotonic())
+        return self.result(job_id)
 
     def compute(
         self, kind: str, params: Mapping[str, Any], *, on_progress: Callable[[float], None] | None = None

@@ -16,6 +16,8 @@ import pytest
         ("GET", "/v1/jobs?cursor=x", 422),
         ("GET", "/v1/jobs?state=done", 422),
         ("GET", "/v1/jobs/absent?wait=nan", 422),
+        ("GET", "/v1/jobs/absent/result?wait=nan", 422),
+        ("GET", "/v1/jobs/absent/result?wait=30", 404),
     ],
 )
 def test_every_error_is_a_problem(http, method, path, status):

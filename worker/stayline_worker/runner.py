@@ -12,9 +12,9 @@ from stayline.core.provenance import code_sha256, fingerprint
 from stayline.engine.analysis import Analysis, Part
 from stayline.registry import analysis_of
 from stayline_catalogue.catalogue import Catalogue
-from stayline_catalogue.database.records import Job, JobState, Stage
+from stayline_catalogue.database.records import JobState, Stage
 from stayline_catalogue.errors import ConflictError, RefusedError, UnavailableError, UnreadableError, is_lack_of_space
-from stayline_catalogue.jobs.inputs import StoredInputs, provenance_of
+from stayline_catalogue.jobs.inputs import StoredInputs, Work, provenance_of, work_of
 from stayline_catalogue.jobs.losses import has_whole_twin, parts_of
 from stayline_catalogue.jobs.refusals import report_refusal
 from stayline_catalogue.jobs.tasks import Claim, StaleClaimError
@@ -82,7 +82,7 @@ class Runner:
                 self._retry_while_unavailable(lambda: self._tasks.fail_job(claim, *failure))
 
     def _start(self, claim: Claim) -> None:
-        job = self._catalogue.jobs.get(claim.job_id, with_params=True)
+        job = work_of(self._catalogue, claim.job_id)
         provenance = provenance_of(self._catalogue, job)
         record = provenance.model_dump(mode="json", exclude={"params"})
         if change_channels := CHANNEL_JOBS.get(provenance.kind):
@@ -118,10 +118,10 @@ class Runner:
         stored = self._catalogue.results.save(claim.job_id, claim.name, result)
         self._tasks.end_job(claim, JobState.SUCCEEDED, **job_values, **stored)
 
-    def _analysis(self, claim: Claim, job: Job | None = None) -> Analysis[Any]:
+    def _analysis(self, claim: Claim, job: Work | None = None) -> Analysis[Any]:
         """Return the job's analysis, prepared once for all the shards that this process takes."""
         if claim.job_id not in self._prepared:
-            job = job or self._catalogue.jobs.get(claim.job_id, with_params=True)
+            job = job or work_of(self._catalogue, claim.job_id)
             if job.provenance and job.provenance["code_sha256"] != code_sha256():
                 raise ConflictError(
                     "Stayline was changed while the job ran, and its shards cannot mix; submit it again"

@@ -1,9 +1,9 @@
 """A job's inputs, found in the catalogue."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import Row, bindparam, exists, func, select
 
 from stayline.core import provenance
 from stayline.core.provenance import Input, Provenance
@@ -13,8 +13,14 @@ from stayline.tables.sources import Source
 from stayline_catalogue.catalogue import Catalogue
 from stayline_catalogue.database.records import Dataset, Job, JobInput
 from stayline_catalogue.errors import as_input
+from stayline_catalogue.jobs.jobs import no_such_job
 from stayline_catalogue.stores.formats import read_parquet
 
+Work: TypeAlias = Row[*tuple[Any, ...]]
+"""What a worker needs of a job's record. A plain row is quicker to read than the whole record."""
+
+_HAS_INPUTS = exists().where(JobInput.job_id == Job.id).label("has_inputs")
+_WORK_OF_JOB = select(Job.id, Job.kind, Job.params, Job.provenance, _HAS_INPUTS).where(Job.id == bindparam("job"))
 _INPUTS_OF_JOB = (
     select(
         JobInput.parameter,
@@ -51,7 +57,14 @@ class StoredInputs(Inputs):
         return self._catalogue.jobs.get(reference.job, with_params=True).params
 
 
-def provenance_of(catalogue: Catalogue, job: Job) -> Provenance:
-    """Return a job's provenance. The job must be loaded with its parameters, and its inputs must be ready."""
-    inputs = [Input(**row._asdict()) for row in catalogue.database.rows(_INPUTS_OF_JOB, {"job": job.id})]
+def work_of(catalogue: Catalogue, job_id: str) -> Work:
+    if not (found := catalogue.database.rows(_WORK_OF_JOB, {"job": job_id})):
+        raise no_such_job(job_id)
+    return found[0]
+
+
+def provenance_of(catalogue: Catalogue, job: Work) -> Provenance:
+    """Return a job's provenance. Its inputs must be ready."""
+    rows = catalogue.database.rows(_INPUTS_OF_JOB, {"job": job.id}) if job.has_inputs else []
+    inputs = [Input(**row._asdict()) for row in rows]
     return provenance.record(job.kind, job.params, inputs)

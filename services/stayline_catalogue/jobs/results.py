@@ -23,12 +23,14 @@ _ROWS_A_GROUP = 2**20
 """The most rows in one Parquet row group of a result's table."""
 _WRITES_AT_ONCE = 4
 """Small objects take most of their time in waiting for the store. More at once costs connections to it."""
+_FIGURE_BYTES_WITHIN = 12 * 2**10
+"""The room for figures in `result.json`. Each saves writing an object, but is read whenever the result is."""
 
 
 class Results:
     """A result is a folder: `result.json`, which lists the rest, `tables/NAME.parquet` and `figures/NAME.json`.
 
-    The job's record has the hash of `result.json`, and that has the hashes of the rest.
+    The job's record has the hash of `result.json`, and that has the hashes of the rest. Small figures are within it.
     """
 
     def __init__(self, store: Store) -> None:
@@ -62,22 +64,17 @@ class Results:
         return {"notes": []} | document
 
     def open_table(self, job: Job, name: str) -> IO[bytes]:
-        key, sha256 = self._find(job, "table", name)
+        key, sha256 = _find(job, self.document(job), "table", name)
         with _as_loss_of(job):
             return self._store.open(key, sha256)
 
     def figure(self, job: Job, name: str) -> dict[str, Any]:
-        key, sha256 = self._find(job, "figure", name)
+        document = self.document(job)
+        if name in _figures_within(document):
+            return _figures_within(document)[name]
+        key, sha256 = _find(job, document, "figure", name)
         with _as_loss_of(job):
             return parsed(key, self._store.get(key, sha256))
-
-    def _find(self, job: Job, what: str, name: str) -> tuple[str, str | None]:
-        document = self.document(job)
-        names = document[f"{what}s"]
-        if name not in names:
-            raise NotFoundError(f"there is no {what} {name[:80]!r}; there are: {', '.join(names) or 'none'}")
-        path = f"tables/{name}.parquet" if what == "table" else f"figures/{name}.json"
-        return f"{job.result_key}/{path}", listed_in(document)[path]
 
     def require_whole(self, result_key: str, result_sha256: str) -> None:
         """Read all of a result, and raise `LostError` if any of it is missing or damaged."""
@@ -101,6 +98,15 @@ class Results:
         self._store.delete_under(f"parts/{job_id}")
 
 
+def _find(job: Job, document: dict[str, Any], what: str, name: str) -> tuple[str, str | None]:
+    """The key and the SHA-256 of a table or a figure that is an object of its own."""
+    names = document[f"{what}s"]
+    if name not in names:
+        raise NotFoundError(f"there is no {what} {name[:80]!r}; there are: {', '.join(names) or 'none'}")
+    path = f"tables/{name}.parquet" if what == "table" else f"figures/{name}.json"
+    return f"{job.result_key}/{path}", listed_in(document)[path]
+
+
 def _document_of(result: Result, put: Callable[[str, bytes], str]) -> dict[str, Any]:
     """Return `result.json`. `put` takes each of the other objects, by its path, and returns its SHA-256."""
     tables = {}
@@ -109,7 +115,16 @@ def _document_of(result: Result, put: Callable[[str, bytes], str]) -> dict[str, 
         write_parquet(parquet, table.schema, table.to_batches(_ROWS_A_GROUP))
         sha256 = put(f"tables/{name}.parquet", parquet.getvalue())
         tables[name] = {"rows": len(table), "columns": table.column_names, "sha256": sha256}
-    figures = {name: put(f"figures/{name}.json", _json(spec)) for name, spec in result.figures.items()}
+    within = {}
+    hashes = {}
+    room = _FIGURE_BYTES_WITHIN
+    for name, spec in result.figures.items():
+        content = _json(spec)
+        if len(content) <= room:
+            within[name] = spec
+            room -= len(content)
+        else:
+            hashes[name] = put(f"figures/{name}.json", content)
     return {
         "format_version": FORMAT_VERSION,
         "kind": result.kind,
@@ -118,8 +133,9 @@ def _document_of(result: Result, put: Callable[[str, bytes], str]) -> dict[str, 
         "warnings": result.warnings,
         "notes": result.notes,
         "tables": tables,
-        "figures": list(figures),
-        "figure_sha256": figures,
+        "figures": list(result.figures),
+        "figure_sha256": hashes,
+        "figures_within": within,
     }
 
 
@@ -143,7 +159,12 @@ def listed_in(document: dict[str, Any]) -> dict[str, str | None]:
     """
     tables = {f"tables/{name}.parquet": table["sha256"] for name, table in document["tables"].items()}
     hashes = document.get("figure_sha256", {})
-    return tables | {f"figures/{name}.json": hashes.get(name) for name in document["figures"]}
+    apart = [name for name in document["figures"] if name not in _figures_within(document)]
+    return tables | {f"figures/{name}.json": hashes.get(name) for name in apart}
+
+
+def _figures_within(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    return document.get("figures_within", {})
 
 
 def parsed(key: str, content: bytes) -> Any:

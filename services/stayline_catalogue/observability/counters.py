@@ -43,8 +43,9 @@ def count_ended_jobs(database: Database) -> None:
             return
     amounts = defaultdict[tuple[str, str, str], float](float)
     mine = Job.number.in_(uncounted.with_for_update(skip_locked=True, key_share=True))
+    mark = update(Job).where(mine, ~Job.is_counted).values(is_counted=True)
     with database.write() as session:
-        for job in session.scalars(update(Job).where(mine, ~Job.is_counted).values(is_counted=True).returning(Job)):
+        for job in session.execute(mark.returning(Job.kind, Job.state, Job.error, Job.started_at, Job.finished_at)):
             amounts["ended", job.kind, job.state] += 1
             if job.error:
                 amounts["failed", job.kind, job.error["code"]] += 1

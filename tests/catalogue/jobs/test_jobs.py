@@ -97,6 +97,7 @@ def test_a_long_job_shows_progress_lets_short_ones_by_and_can_be_cancelled(clien
     assert until(lambda: client.job(long)["progress"] > early)
     assert (client.job(long, wait=0.1)["state"], client.job(waiting["id"])["state"]) == ("running", "waiting")
     assert http.get(f"/v1/jobs/{long}/result").status_code == 409
+    assert http.get(f"/v1/jobs/{long}/result?wait=0.05").status_code == 409
 
     stopped = client.cancel(long)
     with pytest.raises(JobFailedError, match="was cancelled"):
@@ -104,6 +105,18 @@ def test_a_long_job_shows_progress_lets_short_ones_by_and_can_be_cancelled(clien
     done = client.wait(client.submit("tendon.life", CABLE)["id"])["id"]
     assert client.cancel(long) == stopped
     assert http.post(f"/v1/jobs/{done}/cancel").status_code == 409
+
+
+def test_a_result_can_be_waited_for(client, http):
+    fit = client.submit("sn.fit", FIT | {"length_m": 0.1418})["id"]
+    life = client.submit("tendon.life", CABLE | {"field": {"job": fit}, "samples": 1000})["id"]
+    assert http.get(f"/v1/jobs/{life}/result?wait=60").json() == client.result(life)
+
+
+def test_a_run_that_is_out_of_time_leaves_its_job_running(client):
+    with pytest.raises(TimeoutError, match=r"job_\w+ is still (queued|running)") as late:
+        client.run("tendon.life", ENDLESS, timeout=0.05)
+    assert client.cancel(str(late.value).split()[0])["state"] == "cancelled"
 
 
 def test_jobs_are_listed_by_label_kind_and_state(client):

@@ -38,6 +38,7 @@ from tests.aws import error, standing_in
 from tests.damage import flip, for_a_while, remove
 
 ARCHIVES = Path(__file__).parents[2] / "stored"
+FIGURES = {"within": {"mark": "line"}, "apart": {"title": "a" * 20_000}}
 
 
 @pytest.fixture
@@ -208,11 +209,11 @@ def test_the_hash_of_values_sees_every_cell_and_no_batch():
     assert len({hashed(columns | change) for change in [{}, {"flag": [False, None, True]}, *changes]}) == 6
 
 
-def test_a_lost_result_is_put_back_from_an_equal_one_and_from_no_other(opener):
+def test_a_lost_result_is_put_back_from_an_equal_one_and_from_no_other(opener, tmp_path):
     catalogue = opener("new")
 
     def finish(job_id, x):
-        result = Result("sn.fit", {}, [], {"t": pa.table({"x": [x]})}, {"f": {"mark": "line"}})
+        result = Result("sn.fit", {}, [], {"t": pa.table({"x": [x]})}, FIGURES)
         stored = catalogue.results.save(job_id, "start-0-1", result)
         with catalogue.database.write() as session:
             session.add(job := Job(id=job_id, kind="sn.fit", params={}, labels={}, state=JobState.SUCCEEDED, **stored))
@@ -226,6 +227,9 @@ def test_a_lost_result_is_put_back_from_an_equal_one_and_from_no_other(opener):
     finish("job_again", 1.0)
     assert [found.verdict for found in losses(catalogue, Repairs(catalogue)).values()] == [Verdict.REPAIRED] * 3
     assert pq.read_table(catalogue.results.open_table(lost, "t")).to_pydict() == {"x": [1.0]}
+    assert not back_up(catalogue, tmp_path / "backup").lost
+    assert not restore(moved := opener("moved"), tmp_path / "backup").lost
+    assert {name: moved.results.figure(lost, name) for name in FIGURES} == FIGURES
 
 
 def test_a_backup_leaves_out_what_is_damaged_and_an_earlier_one_repairs_everything(opener, tmp_path):
