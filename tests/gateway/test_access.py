@@ -43,15 +43,6 @@ def bearer(keys, scope):
     return {"Authorization": f"Bearer {keys.create('tests', scope)[1]}"}
 
 
-def test_every_route_but_health_needs_a_key(http, keys):
-    paths = http.get("/openapi.json", headers=bearer(keys, "read")).json()["paths"]
-    routes = [(method, re.sub(r"\{\w+\}", "x", path)) for path in paths for method in paths[path]]
-    routes += [("get", "/docs"), ("get", "/openapi.json"), ("get", "/absent")]
-    for headers in ({}, {"Authorization": "Bearer wrong"}):
-        let_in = [path for method, path in routes if http.request(method, path, headers=headers).status_code != 401]
-        assert (len(routes) > 30, let_in) == (True, ["/healthz", "/readyz"])
-
-
 @pytest.mark.parametrize(
     ("scope", "statuses"), [("read", [404, 403, 403]), ("write", [404, 404, 403]), ("admin", [404] * 3)]
 )
@@ -70,7 +61,9 @@ def test_a_password_opens_the_description_and_nothing_else(http, keys):
 
 def test_the_rate_is_limited_for_each_key(http, keys):
     eager, calm = bearer(keys, "read"), bearer(keys, "read")
-    refusal = until(lambda: (answer := http.get("/v1/jobs", headers=eager)).status_code == 429 and answer)
+    # With no pause between them, since `until` slows down to the very rate that is allowed.
+    answers = (http.get("/v1/jobs", headers=eager) for _ in range(2000))
+    refusal = next(answer for answer in answers if answer.status_code == 429)
     assert (refusal.json()["code"], refusal.headers["retry-after"]) == ("rate_limited", "1")
     assert http.get("/v1/jobs", headers=calm).status_code == 200
 
@@ -103,6 +96,16 @@ def test_only_listed_sites_may_read_answers(http, keys, origin, allowed):
 def test_webhooks_are_off_until_the_operator_allows_a_host(http, keys):
     answer = http.post("/v1/jobs", json=JOB | {"webhook": str(http.base_url)}, headers=bearer(keys, "write"))
     assert (answer.status_code, "STAYLINE_WEBHOOK_HOSTS" in answer.json()["detail"]) == (422, True)
+
+
+# After the others of this gateway: its wrong keys use up the look-ups by which a new key is found at once.
+def test_every_route_but_health_needs_a_key(http, keys):
+    paths = http.get("/openapi.json", headers=bearer(keys, "read")).json()["paths"]
+    routes = [(method, re.sub(r"\{\w+\}", "x", path)) for path in paths for method in paths[path]]
+    routes += [("get", "/docs"), ("get", "/openapi.json"), ("get", "/absent")]
+    for headers in ({}, {"Authorization": "Bearer wrong"}):
+        let_in = [path for method, path in routes if http.request(method, path, headers=headers).status_code != 401]
+        assert (len(routes) > 30, let_in) == (True, ["/healthz", "/readyz"])
 
 
 def test_the_first_key_locks_the_gateway_and_revoking_the_last_does_not_open_it(tmp_path):
