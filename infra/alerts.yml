@@ -15,7 +15,7 @@ groups:
       - alert: MemberIsDue
         expr: max by (structure) (stayline_structure_members_due) > 0
       - alert: MemberIsInDoubt
-        expr: max by (structure, state) (stayline_structure_members{state=~"not_assessed|silent|suspect"}) > 0
+        expr: max by (structure, state) (stayline_structure_members{state=~"not_assessed|early_breaks|silent|suspect"}) > 0
       - alert: StructureIsNotAssessed
         expr: max by (structure) (stayline_structure_assessment_failed) > 0
       - alert: PartIsAway

@@ -171,7 +171,7 @@ def test_managing_a_structure_from_a_spreadsheet_to_its_report(own_page, own_cli
     press(page, "Record the event")
     expect(page.locator(".events")).to_contain_text(f"5 wires{MARKUP}")
     expect(page.locator(".history tbody tr")).to_contain_text(["Wire break, N2", "created"])
-    expect(page.locator(".facts").first).to_contain_text("early breaks, and number 2 of 3")
+    expect(page.locator(".facts").first).to_contain_text("early breaks, and number 1 of 3")
     expect(page.locator(".warnings")).to_contain_text("5 or more breaks by now is below 1e-12")
     assert_usable(page)
     withdraw(page, "Another stay")

@@ -19,8 +19,8 @@ class AssessResult(Result):
     """The result of `structure.assess`."""
 
     members: list[RankedMember]
-    """Those that are not assessed, are spent or have a sensor in doubt, and then the rest by `years_to_target`."""
-    states: dict[Literal["not_assessed", "spent", "silent", "suspect", "due", "ok"], int]
+    """Those that are not assessed, are spent or are in doubt, and then the rest by `years_to_target`."""
+    states: dict[Literal["not_assessed", "spent", "early_breaks", "silent", "suspect", "due", "ok"], int]
     """The number of members in each state."""
     failure_probability: float | None
     """That any member has failed by now, if they are independent. It is null if any is not assessed."""

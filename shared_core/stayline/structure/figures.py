@@ -14,8 +14,10 @@ from stayline.numerics.hazard import Floats
 _BARS_DRAWN = 25
 _PIXELS_A_BAR = 17
 _HIGHEST_INDEX = float(-special.ndtri(LEAST_STATED))
+_DARK_RED = "#8B1A1A"
 _STYLES = {
     "spent": ("Spent", BLACK),
+    "early_breaks": ("Early breaks", _DARK_RED),
     "silent": ("Silent sensor", PURPLE),
     "suspect": ("Suspect sensor", ORANGE),
     "due": ("Due", VERMILION),

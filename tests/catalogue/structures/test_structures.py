@@ -57,7 +57,7 @@ def test_three_early_breaks_bring_a_stay_to_the_top_through_a_kill(tmp_path, rec
     with up(folder, **receiver.settings) as (_, client):
         assert [post(client, number)["is_new"] for number in (0, 1, 2)] == [False, False, True]
         last = client.assessed_structure("bridge")
-        assert (ranking(last)[0], last["summary"]["computed"]) == (("S2", "due"), 1)
+        assert (ranking(last)[0], last["summary"]["computed"]) == (("S2", "early_breaks"), 1)
         (call,) = until(lambda: receiver.about("bridge")[:1])
         assert (call["type"], call["data"]["members"][0]["name"]) == ("structure.attention", "S2")
         history = [entry["figures"] for entry in client.member_history("bridge", "S2")]

@@ -130,6 +130,13 @@ def test_growth_is_reckoned_from_the_date_of_the_load():
     assert member.reliability_index == pytest.approx(index_of(so_far))
 
 
+def test_breaks_that_the_field_cannot_explain_put_a_stay_first_whatever_its_figures():
+    breaks = [{"type": "wire_break", "member": "corroded", "at": ago(2)}]
+    result = assess({"corroded": STAY | {"load_factor": 0.6}, "due": DETAIL | {"load_factor": 2}}, events=breaks)
+    assert [(member.state, member.is_due) for member in result.members] == [("early_breaks", False), ("due", True)]
+    assert (result.inspections[0].member, result.inspections[0].years) == ("corroded", 0)
+
+
 def test_only_a_replacement_makes_a_tendon_new():
     broken = {"type": "wire_break", "at": ago(12), "wires": 6}
     spent = only(STAY, broken, {"type": "repair", "at": ago(11)})

@@ -17,6 +17,7 @@ from stayline.structure.model.history import YEAR
 from stayline.structure.model.outcome import Outcome
 
 _STATE_OF_WARNING: dict[str, MemberState] = {
+    Code.IMPLAUSIBLE_HISTORY: "early_breaks",
     Code.SILENT_CHANNEL: "silent",
     Code.SUSPECT_CHANNEL: "suspect",
     Code.FUTURE_DATES: "suspect",
@@ -27,6 +28,7 @@ _FURTHEST_DATE = 1000
 _AT_ONCE: dict[MemberState, str] = {
     "not_assessed": "Supply what its assessment lacks",
     "spent": "Replace it",
+    "early_breaks": "Find out why its wires break early",
     "silent": "Restore its sensor",
     "suspect": "Examine its sensor's record",
 }

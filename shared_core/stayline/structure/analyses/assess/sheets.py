@@ -9,7 +9,13 @@ from stayline.reports.sheets import Sheet
 
 Document = Mapping[str, Any]
 
-_STATES = {"not_assessed": "NOT ASSESSED", "spent": "SPENT", "silent": "Silent sensor", "suspect": "Suspect sensor"}
+_STATES = {
+    "not_assessed": "NOT ASSESSED",
+    "spent": "SPENT",
+    "early_breaks": "Early breaks",
+    "silent": "Silent sensor",
+    "suspect": "Suspect sensor",
+}
 _LONGEST_YEARS = 1000
 _YEARS_LISTED = (0, 1, 2, 5, 10, 20, 30, 50, 75, 100, 150)
 _LEADING_VISITS = 25

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from stayline.core.notices import Notice
 from stayline.core.schema import Model, Sparse, Unbounded
 
-MemberState: TypeAlias = Literal["not_assessed", "spent", "silent", "suspect", "due", "ok"]
+MemberState: TypeAlias = Literal["not_assessed", "spent", "early_breaks", "silent", "suspect", "due", "ok"]
 """In the order of the ranking."""
 
 
@@ -16,9 +16,10 @@ class RankedMember(Sparse):
     name: str
     """Its name in the register."""
     state: MemberState
-    """`silent` and `suspect` are the health of its sensor. `due` is within `notice_years` of its target, or past it."""
+    """`early_breaks` are more than a tendon's field explains. `silent` and `suspect` are the health of its sensor.
+    `due` is within `notice_years` of its target, or past it."""
     reason: str | None = None
-    """Why it is not assessed, is spent, or has a sensor in doubt."""
+    """Why it is not assessed, is spent, or is in doubt."""
     governs: Literal["detail", "tendon", "crack"]
     """What ends its life: the S-N field of a detail, the breaks of a tendon's wires, or the growth of a crack."""
     age_years: float
@@ -79,7 +80,7 @@ class StructureSummary(Sparse):
     """The members in order of need, and the structure as a whole."""
 
     members: list[RankedMember]
-    """Those that are not assessed, are spent or have a sensor in doubt, and then the rest by `years_to_target`."""
+    """Those that are not assessed, are spent or are in doubt, and then the rest by `years_to_target`."""
     states: dict[MemberState, int]
     """The number of members in each state."""
     failure_probability: float | None

@@ -15,6 +15,7 @@ _MOST_NOTES = 30
 _FIRST = {
     "not_assessed": "Not assessed, and so not known to be safe",
     "spent": "Spent",
+    "early_breaks": "With more wire breaks than the field explains, so that the life may be far shorter",
     "silent": "With a silent sensor",
     "suspect": "With a suspect sensor",
 }

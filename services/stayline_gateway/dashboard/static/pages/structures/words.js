@@ -5,12 +5,18 @@ import { chance, minute } from "../upkeep.js";
 
 const LONGEST_YEARS = 1000;
 const GREATEST_INDEX = 7;
-export const STATES = { not_assessed: "not assessed", spent: "spent", silent: "silent sensor", suspect: "suspect sensor", due: "due", ok: "ok" };
+export const STATES = {
+  not_assessed: "not assessed",
+  spent: "spent",
+  early_breaks: "early breaks",
+  silent: "silent sensor",
+  suspect: "suspect sensor",
+  due: "due",
+  ok: "ok",
+};
 
-export function stateOf({ state: word, years_to_target: left, warnings = [] }) {
+export function stateOf({ state: word, years_to_target: left }) {
   if (word === "due" && left <= 0) return state("overdue");
-  // Its years suppose a field that its own breaks contradict, so a green word would mislead.
-  if (word === "ok" && warnings.some(({ code }) => code === "implausible_history")) return state("due", "early breaks");
   return state(word, STATES[word]);
 }
 
