@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # Where .ci/run puts the programs that it does not install for the whole machine.
 export PATH := $(PATH):$(CURDIR)/.venv/tools/conda/bin:$(CURDIR)/.venv/tools/prometheus/usr/bin
 
-.PHONY: demo up check test lint lint-python lint-javascript generate docs validate bench constraints
+.PHONY: demo up check test test-deployment lint lint-python lint-javascript generate docs validate bench constraints
 
 demo: .venv/.run
 	$(BIN)/stayline demo
@@ -22,8 +22,14 @@ check: lint
 	$(PYTEST) --numprocesses auto --dist worksteal -m "not study" tests/library tests/test_validation.py
 
 # One process more than there are cores, because some tests wait for servers. tests/pace.py orders the files.
+BY_FILE := --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder
+DEPLOYMENT := tests/cluster tests/hosting tests/gateway/test_openapi.py
+
 test: .venv/.dev
-	$(PYTEST) --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder
+	$(PYTEST) $(BY_FILE) $(addprefix --ignore ,$(DEPLOYMENT))
+
+test-deployment: .venv/.dev
+	$(PYTEST) $(BY_FILE) $(DEPLOYMENT)
 
 lint: lint-python lint-javascript
 

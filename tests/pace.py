@@ -13,7 +13,6 @@ FIRST = (
     # It runs every analysis, and so fills Numba's cache for all the other processes.
     "tests/library/test_accounting.py",
     # These need little or nothing from that cache, and run meanwhile.
-    "tests/gateway/test_openapi.py",
     "tests/library/tables/",
     "tests/library/test_generated.py",
     "tests/library/system/",
