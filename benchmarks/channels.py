@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 from scipy.signal import lfilter
-from sqlalchemy import func, insert, literal, select, update
+from sqlalchemy import func, insert, literal, select, text, update
 
 import stayline
 from benchmarks.measuring import Figure, at_most
@@ -96,8 +96,9 @@ class Service:
             self._client.delete_channel(name)
             self._client.put_channel(name, **SETTINGS)
         milliseconds = 600_000 * np.arange(BATCHES_A_YEAR)[:, None] + 10 * np.arange(RATE_HZ)
-        write_csv(file := self._folder / "year.csv", milliseconds.ravel(), NAMES[:1], 0)
-        self._feed(file)
+        for seed, month in enumerate(np.array_split(milliseconds, 12)):
+            write_csv(file := self._folder / "month.csv", month.ravel(), NAMES[:1], seed)
+            self._feed(file)
         with self._database.write() as session:
             first, *others = session.scalars(select(Channel).order_by(Channel.number))
             sums = {name: getattr(first, name) for name in ("origin_ns", "heading", "samples", "end", "usual_step")}
@@ -108,6 +109,8 @@ class Service:
                     rows = select(literal(other.number), *columns).where(record.channel == first.number)
                     session.execute(insert(record).from_select(["channel", *columns], rows))
             assert session.scalar(select(func.count()).where(SegmentRow.gap > 0)) == len(NAMES) * (BATCHES_A_YEAR - 1)
+        # A real year leaves no such log behind, for the service to write out during the measurement.
+        self._database.rows(text("PRAGMA wal_checkpoint(TRUNCATE)"))
 
 
 def measure() -> Iterator[Figure]:

@@ -35,7 +35,7 @@ from stayline_catalogue.stores.base import Store
 
 MOST_FETCHED = 10**8
 MOST_ASSESSED = 10**9
-"""Four months at 100 Hz. They are read and counted while the caller waits, which takes about half a minute."""
+"""Four months at 100 Hz. They are read and counted while the caller waits."""
 _MOST_SEGMENTS = 100_000
 
 
