@@ -39,6 +39,13 @@ def test_a_typed_sheet_is_read_with_its_units(read):
     assert warning in result.warnings
 
 
+def test_a_row_of_units_holds_under_the_parameters_own_names_too(read):
+    field = "field.model,field.curve,field.environment,field.thickness_mm,field.thickness_exponent"
+    header = f"name,{field},stress_range,cycles_per_year"
+    (member,) = read(f"{header}\n,,,,,,ksi,\nA,dnv,D,air,30,0.2,10,1000\n").members.values()
+    assert (member["stress_range"], member["field"]["thickness_mm"]) == (pytest.approx(68.947573), 30)
+
+
 ROWS = [
     ["Register of the north bridge"],
     ["name", "channel", "wires", "length", "remark"],

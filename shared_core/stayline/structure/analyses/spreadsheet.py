@@ -158,7 +158,9 @@ def _path(header: str) -> str | None:
 
 def _factor(header: str, path: str, unit: str | None) -> float:
     """From the column's unit to the parameter's."""
-    if not unit or not unit.strip("-") or header == path:
+    # The end of a name such as `thickness_mm` is the parameter's own unit. A row of units may give another.
+    is_in_the_name = header == path and unit == units.split_header(header).unit
+    if not unit or not unit.strip("-") or is_in_the_name:
         return 1.0
     base = _BASE_UNITS.get(unit_of(path.rpartition(".")[2]))
     factor = base and units.factor(unit, base)
