@@ -96,6 +96,14 @@ def test_a_crack_equals_its_own_analysis_and_brings_its_plan():
     assert len(alone.plan) > 1
 
 
+def test_a_crack_is_warned_of_corrected_ranges_as_it_is_alone():
+    corrected = {"rule": "goodman", "ultimate_strength": 500}
+    count = stayline.load.rainflow(signal={"columns": stayline.examples.synthetic_record()}, mean_stress=corrected)
+    load = {"spectrum": {"job": count, "table": "cycles"}, "repeats_per_day": 1}
+    member = only({"crack": CRACK | {"toughness": 100}} | load)
+    assert any("Count without mean_stress" in warning.message for warning in member.warnings)
+
+
 def test_an_ensemble_is_judged_by_its_predictive_life():
     fit = stayline.sn.fit(data=stayline.examples.WIRE_TESTS, model="ensemble", models=["basquin"], draws=400, seed=1)
     member = only({"field": fit, "stress_range": 330, "cycles_per_year": 1000}, target_index=2)

@@ -43,6 +43,9 @@ class MemberInputs(Inputs):
         years = self._duration(member, origin)
         factors = {"stress_range": stress_factor, "mean_stress": stress_factor, "cycles": rate_factor}
         scaled = pa.table({name: blocks[name].to_numpy() * factors[name] for name in blocks.column_names})
+        if member.spectrum and "counted_range" in self.source(member.spectrum, "spectrum").names:
+            # By that column a crack knows that the ranges were corrected for mean stress, and warns of its peaks.
+            scaled = scaled.append_column("counted_range", pa.nulls(len(scaled)))
         self._account_for_terms(member, origin)
         # A channel's partial factors belong to the code's check, and enter no probability.
         own: dict[str, Any] = {"years": years, "heading": IN_MPA, "factors": {}, "terms": []}
