@@ -2,11 +2,13 @@
 
 import json
 import sys
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
+from stayline import InputError
 from stayline.core.texts import parse_json
 
 Url = Annotated[str | None, typer.Option(help="The gateway. By default STAYLINE_URL, or http://127.0.0.1:8000.")]
@@ -31,6 +33,30 @@ Assignments = Annotated[list[str] | None, typer.Option(help="NAME=VALUE, as in a
 
 def read_params(file: Path) -> Any:
     return parse_json(sys.stdin.buffer.read() if str(file) == "-" else file.read_bytes(), str(file))
+
+
+def read_settings(arguments: Sequence[str], texts: Collection[str] = ()) -> dict[str, Any]:
+    """Each argument is a JSON file, - for standard input, or KEY=VALUE. The values of `texts` are never JSON."""
+    settings: dict[str, Any] = {}
+    for argument in arguments:
+        key, equals, value = argument.partition("=")
+        if equals and key.isidentifier():
+            settings[key] = value if key in texts else _value_of(key, value)
+        elif isinstance(document := read_params(Path(argument)), dict):
+            settings |= document
+        else:
+            raise InputError(f"{argument} must hold a JSON object of settings")
+    return settings
+
+
+def _value_of(key: str, text: str) -> Any:
+    try:
+        return parse_json(text.encode(errors="replace"), key)
+    except InputError:
+        if text.startswith(("{", "[", '"')):
+            raise
+        # A unit, a date or a URL needs no quotes.
+        return text
 
 
 def print_json(document: Any) -> None:

@@ -7,10 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from stayline import InputError
-from stayline.core.texts import parse_json
 from stayline.reports import console
 from stayline_cli import display
-from stayline_cli.options import AsJson, Author, CheckedBy, Project, Url, print_json, read_params
+from stayline_cli.options import AsJson, Author, CheckedBy, Project, Url, print_json, read_settings
 from stayline_client import Client, ServiceError
 
 app = typer.Typer(no_args_is_help=True, help="Store structures, record their events and read their rankings.")
@@ -55,7 +54,7 @@ def set_structure(
 ) -> None:
     """Create a structure, or change some of its settings and keep the others. New members replace all the old."""
     client = Client(url)
-    given = _settings(settings or [])
+    given = read_settings(settings or [], _TEXTS)
     if reserved := given.keys() & {"name", "version"}:
         raise InputError("is not a setting", field=min(reserved))
     if table:
@@ -78,29 +77,6 @@ def _stored(client: Client, name: str) -> tuple[dict[str, Any], str | None]:
             raise
         return {}, None
     return structure["settings"], structure["version"]
-
-
-def _settings(arguments: list[str]) -> dict[str, Any]:
-    given: dict[str, Any] = {}
-    for argument in arguments:
-        key, equals, value = argument.partition("=")
-        if equals and key.isidentifier():
-            given[key] = _value(key, value)
-        elif isinstance(document := read_params(Path(argument)), dict):
-            given |= document
-        else:
-            raise InputError(f"{argument} must hold a JSON object")
-    return given
-
-
-def _value(key: str, text: str) -> Any:
-    try:
-        return text if key in _TEXTS else parse_json(text.encode(errors="replace"), key)
-    except InputError:
-        if text.startswith(("{", "[", '"')):
-            raise
-        # A date or a URL needs no quotes.
-        return text
 
 
 @app.command()
@@ -147,7 +123,7 @@ def event(
     as_json: AsJson = False,
 ) -> None:
     """Record an event, and print its id. The structure is then assessed again."""
-    given = {"type": type, "at": at, "member": member} | _settings(details or [])
+    given = {"type": type, "at": at, "member": member} | read_settings(details or [], _TEXTS)
     if "name" in given:
         raise InputError("is not part of an event; give --member", field="name")
     entered = Client(url).add_event(name, **given)

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal
 import typer
 
 from stayline import InputError
-from stayline.core.texts import parse_json, parse_pairs
+from stayline.core.texts import parse_pairs
 from stayline.reports import console
 from stayline_cli import display
 from stayline_cli.channels import sheets
 from stayline_cli.hints import with_assignments, with_hint_flags
-from stayline_cli.options import AsJson, Assignments, OnConflict, Reason, Renames, Url, print_json, read_params
+from stayline_cli.options import AsJson, Assignments, OnConflict, Reason, Renames, Url, print_json, read_settings
 from stayline_cli.remote import follow
 from stayline_client import Client, ServiceError
 
@@ -83,9 +83,7 @@ def set_channel(
     as_json: AsJson = False,
 ) -> None:
     """Create a channel, or change some of its settings and keep the others."""
-    given: dict[str, Any] = {}
-    for argument in settings:
-        given |= _settings_in(argument)
+    given = read_settings(settings)
     if reserved := given.keys() & {"name", "reason"}:
         raise InputError("is not a setting; the name comes first, and a reason after --reason", field=min(reserved))
     client = Client(url)
@@ -97,22 +95,6 @@ def set_channel(
         client.put_channel(name, reason=reason, **given)
         display.err.print(f"Created the channel {name!r}.")
     _show(client, name, wait, as_json)
-
-
-def _settings_in(argument: str) -> dict[str, Any]:
-    key, equals, value = argument.partition("=")
-    if not (equals and key.isidentifier()):
-        settings = read_params(Path(argument))
-        if not isinstance(settings, dict):
-            raise InputError(f"{argument} must hold a JSON object of settings")
-        return settings
-    try:
-        return {key: parse_json(value.encode(errors="replace"), key)}
-    except InputError:
-        if value.startswith(("{", "[", '"')):
-            raise
-        # A unit, a date or a URL needs no quotes.
-        return {key: value}
 
 
 @app.command()
