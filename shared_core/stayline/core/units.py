@@ -4,7 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-SECONDS_A_YEAR = 365.25 * 86400
+DAYS_A_YEAR = 365.25
+SECONDS_A_YEAR = DAYS_A_YEAR * 86400
 
 _PSI = 6.894757293168361e-3
 _KILOGRAM_FORCE = 9.80665

@@ -8,12 +8,12 @@ from pydantic import Field, model_validator
 from stayline.core.errors import InputError
 from stayline.core.notices import Notice
 from stayline.core.schema import Model, Number, Positive
+from stayline.core.units import DAYS_A_YEAR
 from stayline.core.warning_codes import Code
 from stayline.core.words import about, duration
 from stayline.engine.references import Spectrum
 from stayline.service_life.model.timeline import Timeline
 
-DAYS_A_YEAR = 365.25
 LONGEST_SERVICE = 1000
 """In years."""
 MOST_PERIODS = 20

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stayline.core.errors import TooLargeError
+from stayline.core.units import DAYS_A_YEAR
 from stayline.core.warning_codes import Code
 from stayline.core.words import about
 from stayline.engine.inputs import Inputs
 from stayline.load.analyses.traffic.params import OwnVehicle, TrafficParams
 from stayline.load.model.traffic import catalogue
-from stayline.load.model.traffic.catalogue import DAYS_A_YEAR, MODELS, Vehicle
+from stayline.load.model.traffic.catalogue import MODELS, Vehicle
 from stayline.load.model.traffic.influence import InfluenceLine
 
 LIGHTEST_LORRY_AXLE_KN = 35.0

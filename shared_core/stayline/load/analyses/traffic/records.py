@@ -10,6 +10,7 @@ import pyarrow as pa
 from stayline.core.errors import InputError, at
 from stayline.core.notices import Notice
 from stayline.core.schema import Model
+from stayline.core.units import DAYS_A_YEAR
 from stayline.core.warning_codes import Code
 from stayline.core.words import about, quoted
 from stayline.engine.analysis import Part
@@ -19,7 +20,7 @@ from stayline.load.analyses.traffic.params import TrafficParams
 from stayline.load.analyses.traffic.record_checks import Rows
 from stayline.load.analyses.traffic.record_columns import RecordColumns
 from stayline.load.analyses.traffic.record_period import Period
-from stayline.load.model.traffic.catalogue import DAYS_A_YEAR, Vehicle
+from stayline.load.model.traffic.catalogue import Vehicle
 from stayline.load.model.traffic.influence import InfluenceLine
 from stayline.load.model.traffic.tally import TrafficTally
 from stayline.tables.kinds import VEHICLES

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from stayline.core.units import DAYS_A_YEAR
 from stayline.load.model.traffic.influence import InfluenceLine
 from stayline.load.model.traffic.passages import history
 from stayline.numerics.hazard import Floats
 
-DAYS_A_YEAR = 365.25
 MODELS: dict[str, Any] = json.loads(Path(__file__).with_name("design_vehicles.json").read_text(encoding="utf-8"))
 
 _DISTANCES_TRIED = 400
